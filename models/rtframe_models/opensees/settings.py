@@ -1,0 +1,41 @@
+"""The study keys of a time-history analysis."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from rtframe import Schema
+
+PeriodShare = Annotated[float, Field(gt=0)]
+
+
+class Damping(Schema):
+    ratio: float = Field(0.05, ge=0, lt=0.5, description="Rayleigh damping, as a share of critical")
+    periods: tuple[PeriodShare, PeriodShare] = Field(
+        (1.0, 0.2), description="where that ratio holds, as multiples of the first period"
+    )
+    stiffness: Literal["committed", "initial"] = Field(
+        "committed", description="the stiffness that damping follows: the last converged tangent, or the uncracked one"
+    )
+
+
+class Solver(Schema):
+    tolerance: float = Field(
+        1e-4, ge=1e-12, le=1e-2, description="unbalanced force allowed in a step, as a share of the weight (off: 1e-8)"
+    )
+    coarsen_to: float = Field(
+        0.01, ge=0, le=0.05, description="s; finer records are resampled up to this step, at most T1 / 50 (off: 0)"
+    )
+    substeps: int = Field(1, ge=1, le=100, description="analysis steps in each step of the record")
+    trim_start: float = Field(
+        0.0005, ge=0, le=0.05, description="share of Arias intensity skipped at the start of the record (off: 0)"
+    )
+    trim_end: float = Field(
+        0.01, ge=0, le=0.05, description="share skipped at its end, once no peak has grown for 4 T1 (off: 0)"
+    )
+    free_vibration: float = Field(
+        8.0, ge=2, le=100, description="first periods of free vibration over which the residual drift is found"
+    )
+    collapse_drift: float = Field(
+        0.10, gt=0, le=1, description="storey drift ratio that counts as collapse and ends the analysis (off: 1)"
+    )

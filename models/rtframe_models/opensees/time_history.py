@@ -1,0 +1,177 @@
+"""Gravity, first period, damping and shaking of a structure that someone else builds."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from rtframe import Partial, Quantity
+from rtframe_models.opensees.runtime import GRAVITY, opensees
+from rtframe_models.opensees.settings import Damping, Solver
+from rtframe_models.opensees.stepping import NotConverged, Stepper
+from rtframe_models.opensees.tracking import Floor, Tracker
+from rtframe_records.record import Record
+
+RESPONSES = {
+    "drift": Quantity("peak storey drift ratio, over all storeys"),
+    "acceleration": Quantity("peak absolute floor acceleration, over all floors above ground", "g"),
+    "residual_drift": Quantity("largest storey drift ratio left after the shaking"),
+    "period": Quantity("first period, under gravity load", "s"),
+    "collapsed": Quantity("1 if a storey reached solver.collapse_drift, else 0"),
+    "recoveries": Quantity("steps that needed another algorithm or a smaller step"),
+    "storey_drift": Quantity("peak drift ratio of each storey, from the bottom", vector=True),
+    "floor_acceleration": Quantity("peak absolute acceleration of each floor", "g", vector=True),
+    "storey_residual_drift": Quantity("residual drift ratio of each storey, with its sign", vector=True),
+}
+
+GROUND_MOTION_TAG = 1_000_000
+GRAVITY_STEPS = 10
+GRAVITY_TOLERANCE = 1e-8
+RERUN_REFINEMENTS = (1, 2, 3)
+QUIET_PERIODS = 4
+STEPS_A_PERIOD_WHEN_COARSENED = 50
+FEWEST_STEPS_A_PERIOD = 20
+
+
+class _Collapse(Exception):
+    pass
+
+
+def analyse(
+    build: Callable[[], Sequence[Floor]], record: Record, damping: Damping, solver: Solver
+) -> Mapping[str, Any] | Partial:
+    """Shake the structure that `build` defines, gravity loads included, and give RESPONSES.
+
+    A state from which no step converges is a dead end for that history only, so the last recovery is to start
+    again with smaller steps.
+    """
+    dead_ends = []
+    for refinement in RERUN_REFINEMENTS:
+        floors = build()
+        try:
+            apply_gravity(weight_of(floors))
+        except NotConverged:
+            return Partial("the gravity analysis did not converge")
+        shaking = _Shaking(floors, first_period(), solver)
+        _add_damping(damping, shaking.period)
+        try:
+            shaking.follow(record, refinement)
+            return shaking.finished()
+        except _Collapse:
+            return shaking.collapsed()
+        except NotConverged:
+            dead_ends.append(shaking)
+    return max(dead_ends, key=lambda shaking: shaking.time).not_converged()
+
+
+def weight_of(floors: Sequence[Floor]) -> float:
+    return GRAVITY * sum(sum(floor.masses.values()) for floor in floors)
+
+
+def apply_gravity(weight: float) -> None:
+    stepper = Stepper.static(GRAVITY_TOLERANCE * weight)
+    for _ in range(GRAVITY_STEPS):
+        list(stepper.advance(1 / GRAVITY_STEPS))
+    opensees().loadConst("-time", 0.0)
+
+
+def first_period() -> float:
+    # The default solver, ARPACK, starts from a random vector, so its last digits depend on earlier analyses.
+    (eigenvalue,) = opensees().eigen("-fullGenLapack", 1)
+    if not eigenvalue > 0:
+        raise ArithmeticError("the structure has no lateral stiffness left under its gravity load")
+    return 2 * math.pi / math.sqrt(eigenvalue)
+
+
+def _add_damping(damping: Damping, period: float) -> None:
+    first, second = (2 * math.pi / (share * period) for share in damping.periods)
+    on_stiffness = 2 * damping.ratio / (first + second)
+    initial, committed = (on_stiffness, 0.0) if damping.stiffness == "initial" else (0.0, on_stiffness)
+    opensees().rayleigh(on_stiffness * first * second, 0.0, initial, committed)
+
+
+class _Shaking:
+    """One attempt at the whole record."""
+
+    def __init__(self, floors: Sequence[Floor], period: float, solver: Solver) -> None:
+        self.period, self.time = period, 0.0
+        self._solver = solver
+        self._tracker = Tracker(floors)
+        self._stepper = Stepper.transient(solver.tolerance * weight_of(floors))
+        self._times = self._ground = self._residual = np.zeros(1)
+
+    def follow(self, record: Record, refinement: int) -> None:
+        solver, ops = self._solver, opensees()
+        record, quiet_from = self._shortened(record)
+        # From rest: a first value that is not zero would start the analysis out of equilibrium.
+        self._ground = np.concatenate([[0.0], record.acceleration, [0.0]])
+        self._times = np.arange(len(self._ground)) * record.dt
+        ops.timeSeries("Path", GROUND_MOTION_TAG, "-dt", record.dt, "-values", *self._ground, "-factor", GRAVITY)
+        ops.pattern("UniformExcitation", GROUND_MOTION_TAG, 1, "-accel", GROUND_MOTION_TAG)
+
+        parts = refinement * max(solver.substeps, math.ceil(FEWEST_STEPS_A_PERIOD * record.dt / self.period))
+        for index in range(1, len(self._ground)):
+            for _ in range(parts):
+                self._step(record.dt / parts)
+            settled = self.time > max(quiet_from, self._tracker.last_growth + QUIET_PERIODS * self.period)
+            if settled and self._ground[index - 1] * self._ground[index] <= 0:
+                break
+        ops.remove("loadPattern", GROUND_MOTION_TAG)
+        self._ground = np.zeros_like(self._ground)
+        self._vibrate_freely(refinement * solver.substeps)
+
+    def _shortened(self, record: Record) -> tuple[Record, float]:
+        """The record to apply, and the time from which the rest of it may be skipped."""
+        solver = self._solver
+        quiet_length = len(record.acceleration) * record.dt - record.arias_time(1 - solver.trim_end)
+        if solver.trim_start:
+            record = record.starting_at(record.arias_time(solver.trim_start))
+        quiet_from = len(record.acceleration) * record.dt - quiet_length if solver.trim_end else math.inf
+        longest_step = min(solver.coarsen_to, self.period / STEPS_A_PERIOD_WHEN_COARSENED)
+        return record.decimated(max(1, math.floor(longest_step / record.dt + 1e-9))), quiet_from
+
+    def _vibrate_freely(self, refinement: int) -> None:
+        steps_a_period = FEWEST_STEPS_A_PERIOD * refinement
+        drifts = []
+        for _ in range(round(self._solver.free_vibration * steps_a_period)):
+            self._step(self.period / steps_a_period)
+            drifts.append(self._tracker.drift)
+        # A tapered mean gives the position about which the frame swings, long before it comes to rest.
+        self._residual = np.average(drifts, axis=0, weights=np.hanning(len(drifts)))
+
+    def _step(self, size: float) -> None:
+        for _ in self._stepper.advance(size):
+            self.time = opensees().getTime()
+            self._tracker.observe(self.time, float(np.interp(self.time, self._times, self._ground)))
+            if self._tracker.peak_drift.max() >= self._solver.collapse_drift:
+                raise _Collapse
+
+    def finished(self) -> dict[str, Any]:
+        residuals = {"residual_drift": np.abs(self._residual).max(), "storey_residual_drift": self._residual}
+        return self._drifts() | self._accelerations() | residuals | self._always_known() | {"collapsed": 0}
+
+    def collapsed(self) -> Partial:
+        """The drift would go on growing; the accelerations are those that the floors felt until then."""
+        return Partial(
+            f"collapsed: a storey reached solver.collapse_drift = {self._solver.collapse_drift:g}",
+            responses=self._accelerations() | self._always_known() | {"collapsed": 1},
+            at_least=self._drifts() | {"residual_drift": self._tracker.peak_drift.max()},
+        )
+
+    def not_converged(self) -> Partial:
+        return Partial(
+            f"no convergence after {self.time:.2f} s of shaking, at a drift of {np.abs(self._tracker.drift).max():.4f}",
+            responses=self._always_known(),
+            at_least=self._drifts() | self._accelerations(),
+        )
+
+    def _drifts(self) -> dict[str, Any]:
+        return {"drift": self._tracker.peak_drift.max(), "storey_drift": self._tracker.peak_drift}
+
+    def _accelerations(self) -> dict[str, Any]:
+        peaks = self._tracker.peak_acceleration
+        return {"acceleration": peaks.max(), "floor_acceleration": peaks}
+
+    def _always_known(self) -> dict[str, Any]:
+        return {"period": self.period, "recoveries": self._stepper.recoveries}

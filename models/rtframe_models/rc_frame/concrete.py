@@ -1,0 +1,42 @@
+"""Concrete07 parameters, unconfined and confined, after Chang and Mander (1994). Stresses are in MPa."""
+
+import math
+from dataclasses import dataclass, replace
+
+# The shape factor r = fc / 5.2 - 1.9 must exceed 1, which it does not below 15.1 MPa.
+LOWEST_SHAPE = 1.1
+
+
+@dataclass(frozen=True)
+class Concrete:
+    strength: float
+    peak_strain: float
+    modulus: float
+    tensile_strength: float
+    straight_from: float
+    """Strain over peak strain at which the descending branch becomes a straight line."""
+    shape: float
+
+
+def unconfined(fc: float) -> Concrete:
+    return Concrete(
+        strength=fc,
+        peak_strain=fc**0.25 / 1150,
+        modulus=8200 * fc**0.375,
+        tensile_strength=0.62 * math.sqrt(fc),
+        straight_from=2.3,
+        shape=max(fc / 5.2 - 1.9, LOWEST_SHAPE),
+    )
+
+
+def confined(plain: Concrete, pressures: tuple[float, float]) -> Concrete:
+    """`plain` under the effective lateral pressures of its ties, in the two directions."""
+    low, high = sorted(pressures)
+    q = low / high if high > 0 else 1.0
+    x = (low + high) / (2 * plain.strength)
+    a = 6.8886 - (0.6069 + 17.275 * q) * math.exp(-4.989 * q)
+    b = 4.5 / (5 / a * (0.9849 - 0.6306 * math.exp(-3.8939 * q)) - 0.1) - 5
+    gain = a * (0.1 + 0.9 / (1 + b * x)) * x
+    strength, peak_strain = plain.strength * (1 + gain), plain.peak_strain * (1 + 5 * gain)
+    n = plain.modulus * peak_strain / strength
+    return replace(plain, strength=strength, peak_strain=peak_strain, straight_from=30.0, shape=n / (n - 1))

@@ -1,0 +1,55 @@
+"""Defining a section and its materials in OpenSees."""
+
+from rtframe_models.opensees.runtime import opensees
+from rtframe_models.rc_frame.concrete import Concrete, confined, unconfined
+from rtframe_models.rc_frame.description import Inputs, Materials, Mesh
+from rtframe_models.rc_frame.section import Section
+
+MM = 1e-3
+MPA = 1e3
+COVER_LAYERS = 2
+# Concrete07 divides by its tensile strength, so "none" has to be a small share of the real one.
+NO_TENSION = 1e-3
+STEEL02_TRANSITION = (18.0, 0.925, 0.15)
+
+
+def define_section(tag: int, section: Section, inputs: Inputs, materials: Materials, mesh: Mesh) -> None:
+    ops = opensees()
+    plain = unconfined(inputs.fc)
+    depth, width = section.depth * MM, section.width * MM
+    if materials.elastic:
+        ops.section("Elastic", tag, plain.modulus * MPA, width * depth, width * depth**3 / 12)
+        return
+
+    cover, core, steel = 3 * tag, 3 * tag + 1, 3 * tag + 2
+    _define_concrete(cover, plain, materials)
+    _define_concrete(core, confined(plain, section.confining_pressures(inputs.tie_fy or inputs.fy)), materials)
+    ops.uniaxialMaterial(
+        "Steel02", steel, inputs.fy * MPA, materials.steel_modulus * MPA, materials.hardening, *STEEL02_TRANSITION
+    )
+
+    edge, core_width = section.core_depth * MM / 2, section.core_width * MM
+    # By default OpenSees moves the member's axis to the centroid of the fibre areas, which unequal bars shift.
+    ops.section("Fiber", tag, "-noCentroid")
+    ops.patch("rect", core, mesh.layers, mesh.strips, -edge, 0.0, edge, core_width)
+    ops.patch("rect", cover, mesh.layers, 1, -edge, core_width, edge, width)
+    ops.patch("rect", cover, COVER_LAYERS, 1, edge, 0.0, depth / 2, width)
+    ops.patch("rect", cover, COVER_LAYERS, 1, -depth / 2, 0.0, -edge, width)
+    for row in section.bar_rows():
+        ops.fiber(row.height * MM, 0.0, row.area * MM**2, steel)
+
+
+def _define_concrete(tag: int, concrete: Concrete, materials: Materials) -> None:
+    tension = concrete.tensile_strength * (1.0 if materials.concrete_tension else NO_TENSION)
+    opensees().uniaxialMaterial(
+        "Concrete07",
+        tag,
+        -concrete.strength * MPA,
+        -concrete.peak_strain,
+        concrete.modulus * MPA,
+        tension * MPA,
+        2 * tension / concrete.modulus,
+        2.0,
+        concrete.straight_from,
+        concrete.shape,
+    )

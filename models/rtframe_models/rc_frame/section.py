@@ -1,0 +1,115 @@
+"""A rectangular section: its study keys, and where its bars and core lie. Lengths are in mm."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from rtframe import Schema, StudyError
+
+_NUMBER = r"\s*(\d+(?:\.\d+)?)\s*"
+_BARS = re.compile(rf"\s*(\d+)\s*[dD]{_NUMBER}")
+_TIES = re.compile(rf"{_BARS.pattern}@{_NUMBER}")
+
+
+@dataclass(frozen=True)
+class BarRow:
+    height: float
+    """Above mid-depth."""
+    count: int
+    diameter: float
+
+    @property
+    def area(self) -> float:
+        return self.count * math.pi * self.diameter**2 / 4
+
+
+@dataclass(frozen=True)
+class Ties:
+    legs: int
+    diameter: float
+    spacing: float
+
+
+class Section(Schema):
+    depth: float = Field(ge=50, description="mm, in the plane of the frame")
+    width: float = Field(ge=50, description="mm")
+    cover: float = Field(40.0, ge=5, description="mm, clear to the ties")
+    bars: str | None = Field(None, description='bars spread evenly round the perimeter: "12d20" is 12 of 20 mm')
+    top: str | None = Field(None, description='instead of bars, the top row: "3d20" or "2d20+1d16"')
+    bottom: str | None = Field(None, description="the bottom row; in a column, the top row faces the first bay's start")
+    ties: str = Field(description='legs each way, diameter and spacing in the end zones: "3d10@150"')
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.bars is None) == (self.top is None) or (self.top is None) != (self.bottom is None):
+            raise StudyError("give either bars, or both top and bottom")
+        rows = self.bar_rows()
+        top = [row for row in rows if row.height > 0 and (self.bars is None or row is rows[0])]
+        bottom = [row for row in rows if row.height < 0 and (self.bars is None or row is rows[-1])]
+        room = self.core_width - self.tie_set().diameter
+        crowded = any(sum(row.count * row.diameter for row in face) > room for face in (top, bottom))
+        if crowded or self.core_depth < 4 * max(row.diameter for row in rows):
+            raise StudyError("the bars do not fit inside the ties; check depth, width and cover, which are in mm")
+        return self
+
+    def resized(self, depth_factor: float, width_factor: float) -> Self:
+        return self.model_copy(update={"depth": self.depth * depth_factor, "width": self.width * width_factor})
+
+    @property
+    def core_depth(self) -> float:
+        """To the centre line of the ties."""
+        return self.depth - 2 * self.cover - self.tie_set().diameter
+
+    @property
+    def core_width(self) -> float:
+        return self.width - 2 * self.cover - self.tie_set().diameter
+
+    def tie_set(self) -> Ties:
+        match = _TIES.fullmatch(self.ties)
+        if not match or int(match[1]) < 2 or not 3 <= float(match[2]) < float(match[3]):
+            raise StudyError(f"cannot read '{self.ties}'; write 2 or more legs, diameter and spacing in mm: 3d10@150", "ties")
+        return Ties(int(match[1]), float(match[2]), float(match[3]))
+
+    def bar_rows(self) -> list[BarRow]:
+        if self.bars is None:
+            return [
+                BarRow(side * self._reach(diameter), count, diameter)
+                for key, side in (("top", 1), ("bottom", -1))
+                for count, diameter in _read_bars(getattr(self, key), key)
+            ]
+        (count, diameter), *others = _read_bars(self.bars, "bars")
+        if others or count % 4:
+            raise StudyError("perimeter bars are one size and a multiple of 4; otherwise give top and bottom", "bars")
+        gaps = count // 4
+        return [
+            BarRow(self._reach(diameter) * (1 - 2 * row / gaps), gaps + 1 if row in (0, gaps) else 2, diameter)
+            for row in range(gaps + 1)
+        ]
+
+    def confining_pressures(self, tie_yield: float) -> tuple[float, float]:
+        """Effective lateral pressures on the core, with arching between tie legs and between ties (Mander 1988)."""
+        ties, rows = self.tie_set(), self.bar_rows()
+        sides = (self.core_depth, self.core_width)
+        core_area, gaps = math.prod(sides), ties.legs - 1
+        bar = max(row.diameter for row in rows)
+        arches = sum(2 * gaps * max((side - ties.diameter - bar) / gaps - bar, 0) ** 2 / 6 for side in sides)
+        between_ties = math.prod(max(1 - (ties.spacing - ties.diameter) / (2 * side), 0) for side in sides)
+        effective = max(1 - arches / core_area, 0) * between_ties / (1 - sum(row.area for row in rows) / core_area)
+        force = effective * tie_yield * ties.legs * math.pi * ties.diameter**2 / 4 / ties.spacing
+        return force / sides[0], force / sides[1]
+
+    def _reach(self, bar_diameter: float) -> float:
+        return (self.core_depth - self.tie_set().diameter - bar_diameter) / 2
+
+
+def _read_bars(text: str, key: str) -> list[tuple[int, float]]:
+    groups = []
+    for part in text.split("+"):
+        match = _BARS.fullmatch(part)
+        if not match or not 1 <= int(match[1]) <= 400 or float(match[2]) < 3:
+            raise StudyError(f"cannot read '{text}'; write the count, d and the diameter in mm: 4d20", key)
+        groups.append((int(match[1]), float(match[2])))
+    return groups

@@ -1,0 +1,61 @@
+"""Structural reliability. The names listed here are the whole public API; submodules are internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rtframe.api import check as check
+    from rtframe.api import load as load
+    from rtframe.api import run as run
+    from rtframe.batch import Batch as Batch
+    from rtframe.errors import RunError as RunError
+    from rtframe.errors import StudyError as StudyError
+    from rtframe.hooks import hookimpl as hookimpl
+    from rtframe.method import Evaluator as Evaluator
+    from rtframe.method import Method as Method
+    from rtframe.model import Model as Model
+    from rtframe.model import Partial as Partial
+    from rtframe.model import Quantity as Quantity
+    from rtframe.model import Signature as Signature
+    from rtframe.observer import Observer as Observer
+    from rtframe.observer import Progress as Progress
+    from rtframe.probability.distribution import Distribution as Distribution
+    from rtframe.result import Result as Result
+    from rtframe.result import Results as Results
+    from rtframe.schema import Schema as Schema
+    from rtframe.study.study import Study as Study
+
+# Loaded on first use, so that `rtframe --help` and child processes start quickly.
+_HOMES = {
+    "Batch": "batch",
+    "Distribution": "probability.distribution",
+    "Evaluator": "method",
+    "Method": "method",
+    "Model": "model",
+    "Observer": "observer",
+    "Partial": "model",
+    "Progress": "observer",
+    "Quantity": "model",
+    "Result": "result",
+    "Results": "result",
+    "RunError": "errors",
+    "Schema": "schema",
+    "Signature": "model",
+    "Study": "study.study",
+    "StudyError": "errors",
+    "check": "api",
+    "hookimpl": "hooks",
+    "load": "api",
+    "run": "api",
+}
+
+if not TYPE_CHECKING:
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'rtframe' has no attribute {name!r}")
+        return getattr(import_module(f"rtframe.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

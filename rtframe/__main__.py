@@ -1,0 +1,3 @@
+from rtframe.cli.main import main
+
+main()

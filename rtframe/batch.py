@@ -1,0 +1,85 @@
+"""A set of evaluated points."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtframe.arrays import Flags, Floats, Integers
+
+TABLES = ("variables", "responses", "at_least", "g")
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Every array has one row for each point."""
+
+    index: Integers
+    """The number of each evaluation within its case, counted in the order the method asked."""
+    u: Floats
+    """The points, in independent standard normal space."""
+    variables: Mapping[str, Floats]
+    responses: Mapping[str, Floats]
+    """By `model.response`. NaN where it is not known; absent if it is known for no point."""
+    at_least: Mapping[str, Floats]
+    """Lower bounds of the responses of analyses that stopped early."""
+    g: Mapping[str, Floats]
+    """By limit state and system. NaN is unresolved; after an early stop, only the sign is certain."""
+    reasons: Mapping[int, str]
+    """Why a value is missing, by `index`."""
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def failed(self, limit_state: str) -> Flags:
+        """Resolved failures."""
+        return self.g[limit_state] <= 0
+
+    def unresolved(self, limit_state: str) -> Flags:
+        return np.isnan(self.g[limit_state])
+
+
+def take(batch: Batch, rows: Integers | Flags) -> Batch:
+    index = batch.index[rows]
+    tables = {table: {name: values[rows] for name, values in getattr(batch, table).items()} for table in TABLES}
+    reasons = {i: batch.reasons[i] for i in index.tolist() if i in batch.reasons} if batch.reasons else {}
+    return Batch(index=index, u=batch.u[rows], reasons=reasons, **tables)
+
+
+def merge(batches: Sequence[Batch]) -> Batch:
+    """The rows of all the batches in order of index. Of two rows with one index, the later stays."""
+    lengths = [len(batch) for batch in batches]
+    reasons: dict[int, str] = {}
+    for batch in batches:
+        for superseded in reasons.keys() & set(batch.index.tolist()) if reasons else ():
+            del reasons[superseded]
+        reasons.update(batch.reasons)
+    joined = Batch(
+        index=np.concatenate([batch.index for batch in batches]),
+        u=np.concatenate([batch.u for batch in batches]),
+        reasons=reasons,
+        **{table: stack_tables([getattr(batch, table) for batch in batches], lengths) for table in TABLES},
+    )
+    if (np.diff(joined.index) > 0).all():
+        return joined
+    _, from_the_end = np.unique(joined.index[::-1], return_index=True)
+    return take(joined, len(joined) - 1 - from_the_end)
+
+
+def stack_tables(tables: Sequence[Mapping[str, Floats]], lengths: Sequence[int]) -> dict[str, Floats]:
+    """Join tables of columns end to end, with NaN where one lacks a column or has a shorter vector."""
+    stacked = {}
+    for name in dict.fromkeys(name for table in tables for name in table):
+        shapes = {table[name].shape[1:] for table in tables if name in table}
+        width = max(shapes)
+        column = np.full((sum(lengths), *width), np.nan)
+        start = 0
+        for table, length in zip(tables, lengths, strict=True):
+            if name in table and width:
+                values = table[name] if table[name].ndim == 2 else table[name][:, None]
+                column[start : start + length, : values.shape[1]] = values
+            elif name in table:
+                column[start : start + length] = table[name]
+            start += length
+        stacked[name] = column
+    return stacked

@@ -1,0 +1,48 @@
+"""The two errors a user is meant to read, and helpers for wording them."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class StudyError(ValueError):
+    """Bad input. `key` is the dotted path of the value at fault; the message gives the cause and the cure."""
+
+    def __init__(self, message: str, key: str = "", file: str = "") -> None:
+        super().__init__(message, key, file)
+        self.message, self.key, self.file = message, key, file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.key, self.message) if part)
+
+
+class RunError(RuntimeError):
+    """A run with valid input could not finish. What it had stored can be resumed."""
+
+
+@contextmanager
+def located(key: str = "", file: str = "") -> Iterator[None]:
+    """Put the errors raised inside under `key` of `file`, so that inner code needs only its local key."""
+    try:
+        yield
+    except StudyError as error:
+        if not error.file:
+            error.key = ".".join(part for part in (key, error.key) if part)
+            error.file = file
+            error.args = (error.message, error.key, error.file)
+        raise
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """The cure for an unknown name: the nearest known one, or else the choices."""
+    names = list(known)
+    by_lower_case = {known_name.lower(): known_name for known_name in names}
+    if nearest := get_close_matches(name.lower(), by_lower_case, n=1):
+        return f"did you mean '{by_lower_case[nearest[0]]}'?"
+    if not names:
+        return "none is defined"
+    return "choose from " + ", ".join(names[:25]) + (", ..." if len(names) > 25 else "")
+
+
+def describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -1,0 +1,106 @@
+"""Calling models in the process where they live, and checking what they return."""
+
+import traceback
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rtframe.arrays import Floats
+from rtframe.errors import StudyError, describe
+from rtframe.model import Model, Partial, Signature
+
+
+@dataclass(frozen=True)
+class Reply:
+    """What one call gave. Arrays have a row for each sample of the call."""
+
+    responses: Mapping[str, Floats] = field(default_factory=dict)
+    at_least: Mapping[str, Floats] = field(default_factory=dict)
+    reason: str = ""
+    crashed: bool = False
+
+
+class Host:
+    def __init__(self) -> None:
+        self._models: dict[int, Model] = {}
+
+    def load(self, key: int, model: Model) -> Signature:
+        try:
+            signature = model.load()
+        except StudyError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise StudyError(f"the model cannot be loaded: {_with_place(error)}") from error
+        self._models[key] = model
+        return signature
+
+    def call(self, key: int, inputs: Mapping[str, Any], rows: int | None) -> Reply:
+        """`rows` is None for one sample of plain numbers, and otherwise the length of the input arrays."""
+        reply = self._call(key, inputs, rows)
+        return reply if rows is None else self._spread(reply, key, inputs, rows)
+
+    def _call(self, key: int, inputs: Mapping[str, Any], rows: int | None) -> Reply:
+        # Copies, since a model may change its arguments in place.
+        arguments = inputs if rows is None else {name: values.copy() for name, values in inputs.items()}
+        try:
+            with np.errstate(all="ignore"):
+                returned = self._models[key].evaluate(arguments)
+        except StudyError:
+            raise
+        except (Exception, SystemExit) as error:
+            return Reply(reason=f"raised {_with_place(error)}"[:500])
+        if isinstance(returned, Partial):
+            reason = returned.reason or "stopped early"
+            return Reply(_columns(returned.responses, rows), _columns(returned.at_least, rows), reason)
+        return Reply(_columns(returned, rows))
+
+    def _spread(self, reply: Reply, key: int, inputs: Mapping[str, Any], rows: int) -> Reply:
+        """Repeat a response that came as one number, but only if it really is the same for every sample."""
+        single = [name for name, values in reply.responses.items() if len(values) != rows]
+        for row in (0, rows - 1) if single else ():
+            alone = self._call(key, {name: values[row : row + 1] for name, values in inputs.items()}, 1).responses
+            for name in single:
+                if not np.array_equal(alone.get(name, []), reply.responses[name], equal_nan=True):
+                    raise StudyError(
+                        f"the model gave one value of '{name}' for {rows} different samples; work element by element "
+                        "(np.maximum, not np.max), or set vectorized = false"
+                    )
+        tables = (reply.responses, reply.at_least)
+        full = ({name: np.resize(v, rows) if len(v) != rows else v for name, v in table.items()} for table in tables)
+        return Reply(next(full), next(full), reply.reason)
+
+    def close(self) -> None:
+        self._models.clear()
+
+
+def _columns(returned: Any, rows: int | None) -> dict[str, Floats]:
+    if not isinstance(returned, Mapping):
+        raise StudyError(f"the model returned {repr(returned)[:60]}; return a dict, such as {{'capacity': value}}")
+    return {str(name): _column(name, value, rows) for name, value in returned.items()}
+
+
+def _column(name: str, value: Any, rows: int | None) -> Floats:
+    try:
+        if np.iscomplexobj(value):
+            # A negative float to a fractional power is complex in Python, where NumPy gives NaN.
+            value = np.where(np.imag(value) == 0, np.real(value), np.nan)
+        column = np.ma.filled(value.astype(float), np.nan) if np.ma.isMA(value) else np.array(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise StudyError(f"the response '{name}' is {repr(value)[:60]}; return numbers only") from None
+    if rows is None or column.ndim == 0:
+        column = column[None]
+    elif len(column) != rows:
+        raise StudyError(f"the response '{name}' has {len(column)} rows for {rows} samples; return one for each")
+    if column.ndim > 2:
+        raise StudyError(f"the response '{name}' is a matrix for each sample; return a number or a flat list")
+    return column
+
+
+def _with_place(error: BaseException) -> str:
+    """The error, and the last line on its way that is not in a library."""
+    frames = traceback.extract_tb(error.__traceback__)[2:]
+    own = [frame for frame in frames if "-packages" not in frame.filename and "/lib/python" not in frame.filename]
+    return describe(error) + "".join(f" ({Path(frame.filename).name}, line {frame.lineno})" for frame in own[-1:])

@@ -1,0 +1,107 @@
+"""Calling a model in this process or in an isolated child, which is replaced when it crashes, hangs or leaks."""
+
+import math
+import threading
+import time
+from collections.abc import Mapping
+from typing import Any, Self
+
+from rtframe.errors import RunError, StudyError
+from rtframe.evaluation.host import Host, Reply
+from rtframe.model import Model, Signature
+from rtframe.processes.child import Child, ChildDied, ChildTimedOut
+from rtframe.study.problem import ModelUse
+
+RECYCLE_AFTER_GROWTH = 256 * 2**20
+RECYCLE_AFTER_SECONDS = 600
+
+
+class _Isolation:
+    """A child, and what has happened in it."""
+
+    def __init__(self, show_output: bool) -> None:
+        self.child = Child(Host, capture_output=not show_output)
+        self.loaded: set[int] = set()
+        self.evaluations = 0
+        self.first_memory = 0
+
+    def worn_out(self, use: ModelUse) -> bool:
+        return (
+            self.evaluations >= (use.recycle or math.inf)
+            or self.child.memory - self.first_memory > RECYCLE_AFTER_GROWTH
+            or time.monotonic() - self.child.started > RECYCLE_AFTER_SECONDS
+        )
+
+
+class Runner:
+    """One worker's models. Only `close` may be called from another thread."""
+
+    def __init__(self, show_output: bool = False) -> None:
+        self._show_output = show_output
+        self._host = Host()
+        self._loaded: set[int] = set()
+        self._isolation: _Isolation | None = None
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def load(self, key: int, model: Model, isolate: bool) -> Signature:
+        if not isolate:
+            self._loaded.add(key)
+            return self._host.load(key, model)
+        isolation = self._running()
+        try:
+            signature: Signature = isolation.child.call("load", key, model)
+        except ChildDied as death:
+            raise StudyError(f"the model cannot be loaded: its process {death}") from None
+        isolation.loaded.add(key)
+        return signature
+
+    def call(self, use: ModelUse, inputs: Mapping[str, Any], rows: int | None) -> Reply:
+        if self._closed:
+            raise RunError("the run has stopped")
+        if use.isolate:
+            return self._call_isolated(use, inputs, rows, may_retry=True)
+        if use.key not in self._loaded:
+            self.load(use.key, use.model, isolate=False)
+        return self._host.call(use.key, inputs, rows)
+
+    def _call_isolated(self, use: ModelUse, inputs: Mapping[str, Any], rows: int | None, may_retry: bool) -> Reply:
+        isolation = self._running()
+        if use.key not in isolation.loaded:
+            self.load(use.key, use.model, isolate=True)
+        try:
+            reply: Reply = isolation.child.call("call", use.key, inputs, rows, timeout=use.timeout)
+        except ChildTimedOut:
+            self._isolation = None
+            return Reply(reason=f"timed out after {use.timeout:g} s", crashed=True)
+        except ChildDied as death:
+            self._isolation = None
+            # An earlier sample, or a kill from outside, may be to blame; a result must depend on its sample alone.
+            if may_retry and (isolation.evaluations or death.killed):
+                return self._call_isolated(use, inputs, rows, may_retry=False)
+            return Reply(reason=f"crashed: its process {death}", crashed=True)
+        isolation.evaluations += 1
+        isolation.first_memory = isolation.first_memory or isolation.child.memory
+        if isolation.worn_out(use):
+            self._isolation = None
+            isolation.child.close()
+        return reply
+
+    def _running(self) -> _Isolation:
+        with self._lock:
+            if self._closed:
+                raise RunError("the run has stopped")
+            self._isolation = self._isolation or _Isolation(self._show_output)
+            return self._isolation
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed, isolation = True, self._isolation
+        if isolation is not None:
+            isolation.child.close()

@@ -1,0 +1,40 @@
+"""Counting the unresolved evaluations of a case, so that no method can leave them unreported."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rtframe.arrays import Integers
+from rtframe.batch import Batch
+
+REASONS_KEPT = 3
+
+
+@dataclass
+class Tally:
+    evaluations: int = 0
+    """Those that left some limit state unresolved."""
+    counts: dict[str, int] = field(default_factory=dict)
+    reasons: dict[str, list[str]] = field(default_factory=dict)
+    """The first few different ones, for each limit state."""
+
+    @classmethod
+    def of(cls, batch: Batch) -> "Tally":
+        tally = cls()
+        if batch.reasons:
+            tally.evaluations = int(unresolved_rows(batch).size)
+            for name in batch.g:
+                if index := batch.index[batch.unresolved(name)].tolist():
+                    tally.counts[name] = len(index)
+                    tally.reasons[name] = list(dict.fromkeys(batch.reasons[i] for i in index))[:REASONS_KEPT]
+        return tally
+
+    def add(self, other: "Tally") -> None:
+        self.evaluations += other.evaluations
+        for name, count in other.counts.items():
+            self.counts[name] = self.counts.get(name, 0) + count
+            self.reasons[name] = list(dict.fromkeys(self.reasons.get(name, []) + other.reasons[name]))[:REASONS_KEPT]
+
+
+def unresolved_rows(batch: Batch) -> Integers:
+    return np.flatnonzero(np.any([batch.unresolved(name) for name in batch.g], axis=0))

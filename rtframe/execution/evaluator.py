@@ -1,0 +1,125 @@
+"""The evaluator that a method is given: it answers from the store what it can, and asks the coordinator for the rest."""
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from rtframe.arrays import Floats
+from rtframe.batch import Batch, merge
+from rtframe.evaluation.tally import Tally
+from rtframe.execution.requests import BlocksRequest, PointsRequest, Request
+from rtframe.execution.tasks import Block, Done, summary_text
+from rtframe.result import Result, result_from_dict
+from rtframe.store.contents import CaseContents
+from rtframe.study.problem import Problem
+
+FIRST_BLOCK = 4096
+
+
+class Abandoned(BaseException):
+    """Unwinds a method's thread when the run has stopped."""
+
+
+class CaseEvaluator:
+    def __init__(
+        self, case: int, problem: Problem, earlier: CaseContents, keep_below: int, submit: Callable[[Request], None]
+    ) -> None:
+        self.variables, self.limit_states, self.systems = problem.joint.names, problem.outcomes, problem.systems
+        self.seed, self.cheap = problem.seed, problem.cheap
+        self.calls = 0
+        self.expected: int | None = None
+        self.reused = 0
+        self._case, self._problem, self._earlier = case, problem, earlier
+        self._keep_below, self._submit = keep_below, submit
+        self._tally = Tally()
+
+    def expect(self, calls: int) -> None:
+        self.expected = calls
+
+    def evaluate(self, u: Floats) -> Batch:
+        batch = self._evaluate(u)
+        self._tally.add(Tally.of(batch))
+        return batch
+
+    def _evaluate(self, u: Floats) -> Batch:
+        u = np.array(u, dtype=float, order="C")
+        if u.ndim != 2 or u.shape[1] != len(self.variables) or not len(u):
+            raise ValueError(f"u must have one or more rows of {len(self.variables)} values, not the shape {u.shape}")
+        index = np.arange(self.calls, self.calls + len(u))
+        self.calls += len(u)
+        parts = []
+        if (stored := self._earlier.matching(index, u)) is not None:
+            parts.append(stored)
+            self.reused += len(stored)
+            missing = ~np.isin(index, stored.index)
+            index, u = index[missing], u[missing]
+        answers = self._ask(PointsRequest(self._case, index, u, self.cheap), len(index))
+        return merge(parts + [done.rows for done in answers if done.rows is not None])
+
+    def summarize(self, count: int, draw: Callable[[int, int], Floats], reduce: Callable[[Batch], Any]) -> Iterator[Any]:
+        spans = list(pairwise(self._block_edges(self.calls, self.calls + count)))
+        functions, end = cloudpickle.dumps((draw, reduce)), self.calls + count
+        texts, blocks = {}, []
+        for start, stop in spans:
+            if (start, stop) in self._earlier.summaries:
+                texts[start] = self._earlier.summaries[start, stop]
+                self.reused += stop - start
+            elif self.cheap and not (start < self._keep_below and self._earlier.has_row(start)):
+                blocks.append(Block(self._case, start, stop, functions, self._keep_below))
+            else:
+                self.calls = start
+                batch = self._evaluate(draw(start, stop))
+                texts[start] = summary_text(batch, reduce(batch))
+        self.calls = end
+        for done in self._ask(BlocksRequest(self._case, blocks), sum(block.stop - block.start for block in blocks)):
+            texts[done.start] = str(done.summary)
+        for start, _ in spans:
+            self._tally.add(Tally(**json.loads(texts[start])["unresolved"]))
+        return (json.loads(texts[start])["summary"] for start, _ in spans)
+
+    def _block_edges(self, start: int, stop: int) -> Iterator[int]:
+        """Fixed by the indices alone, so that sums round the same way on any number of workers."""
+        dimension = len(self.variables)
+        largest = 65536 if dimension <= 16 else 16384 if dimension <= 128 else FIRST_BLOCK
+        while start < stop:
+            yield start
+            # Small blocks first, so that a short run of a cheap model has work for several workers.
+            size = min(max(FIRST_BLOCK, 1 << start.bit_length() >> 1), largest) if self.cheap else largest
+            start = (start // size + 1) * size
+        yield stop
+
+    def _ask(self, request: Request, count: int) -> Iterator[Done]:
+        if count:
+            self._submit(request)
+        while count:
+            if (done := request.answers.get()) is None:
+                raise Abandoned
+            count -= done.count
+            yield done
+
+    def run_method(self) -> tuple[Result, ...]:
+        results = tuple(self._problem.method.run(self))
+        if missing := set(self.limit_states) - {result.limit_state for result in results}:
+            raise ValueError(f"the method gave no result for {', '.join(sorted(missing))}")
+        return tuple(self._completed(result) for result in results)
+
+    def _completed(self, result: Result) -> Result:
+        unresolved = max(result.unresolved, self._tally.counts.get(result.limit_state, 0))
+        warnings = list(result.warnings)
+        if reasons := self._tally.reasons.get(result.limit_state):
+            warnings.insert(0, f"{unresolved} of {self.calls} evaluations are unresolved ({'; '.join(reasons)})")
+        result = replace(
+            result,
+            case=self._problem.case,
+            method=self._problem.method_name,
+            calls=result.calls or self.calls,
+            unresolved=unresolved,
+            warnings=tuple(warnings),
+        )
+        # Through JSON, so that a result is the same fresh or loaded.
+        return result_from_dict(result.to_dict())

@@ -1,0 +1,1 @@
+"""Arithmetic on arrays, written by users and never run as Python."""

@@ -1,0 +1,114 @@
+"""Turning the text of an expression into a list of steps for a stack, admitting only a whitelist of syntax."""
+
+import ast
+import keyword
+import math
+import re
+import warnings
+from typing import NamedTuple
+
+from rtframe.errors import StudyError, suggest
+from rtframe.expressions.operations import FUNCTIONS
+
+
+class Apply(NamedTuple):
+    operation: str
+    arguments: int
+
+
+Step = float | str | Apply
+"""Push a number, push the value of a name, or replace the top of the stack."""
+
+_OPERATORS: dict[type[ast.AST], str] = {
+    ast.Add: "+",
+    ast.Sub: "-",
+    ast.Mult: "*",
+    ast.Div: "/",
+    ast.Pow: "**",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+}
+_ALLOWED = f"use numbers, names, + - * / **, comparisons and {', '.join(FUNCTIONS)}"
+
+
+def check_name(name: str) -> None:
+    """Refuse a name that an expression could not refer to."""
+    if keyword.iskeyword(name) or name == "pi":
+        raise StudyError(f"'{name}' is a reserved word; rename it, say to '{name}_'")
+    if not name.isidentifier():
+        raise StudyError("a name has only letters, digits and _, and does not start with a digit; rename it")
+
+
+def parse(text: str) -> list[Step]:
+    source = re.sub(r"\s+", " ", text).strip()
+    if "^" in source:
+        raise StudyError(f"'^' in {_quoted(source)} is not a power; write **")
+    if "#" in source:
+        raise StudyError(f"'#' would hide the rest of {_quoted(source)}; put the comment outside the quotes")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(source, mode="eval")
+    except (SyntaxError, ValueError) as error:
+        raise StudyError(f"cannot read {_quoted(source)} ({getattr(error, 'msg', error)}); {_ALLOWED}") from None
+    except (RecursionError, MemoryError):
+        raise StudyError("the expression is nested too deeply; split it, or move it into a model") from None
+
+    # A loop, not recursion: a sum of a thousand terms is a tree a thousand deep.
+    encoded = source.encode()
+    steps: list[Step] = []
+    pending: list[ast.expr | Step] = [tree.body]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, ast.expr):
+            pending.extend(reversed(_expand(item, encoded)))
+        else:
+            steps.append(item)
+    return steps
+
+
+def _expand(node: ast.expr, source: bytes) -> list[ast.expr | Step]:
+    match node:
+        case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
+            if not abs(number) < 1e308:
+                raise StudyError(f"the number {_quoted(_text(node, source))} is too large")
+            return [float(number)]
+        case ast.Name(id="pi"):
+            return [math.pi]
+        case ast.Name():
+            # As typed: ast folds look-alike letters, such as the micro sign and mu, into one.
+            return [_text(node, source)]
+        case ast.Attribute(value=ast.Name()):
+            return [re.sub(r"[ ()]", "", _text(node, source))]
+        case ast.UnaryOp(op=ast.USub()):
+            return [node.operand, Apply("negate", 1)]
+        case ast.UnaryOp(op=ast.UAdd()):
+            return [node.operand]
+        case ast.BinOp() if type(node.op) in _OPERATORS:
+            return [node.left, node.right, Apply(_OPERATORS[type(node.op)], 2)]
+        case ast.Compare(ops=[comparison]) if type(comparison) in _OPERATORS:
+            return [node.left, node.comparators[0], Apply(_OPERATORS[type(comparison)], 2)]
+        case ast.Compare(ops=[_, _, *_]):
+            raise StudyError(f"{_quoted(_text(node, source))} chains comparisons; write (a < x) * (x < b)")
+        case ast.Call(func=ast.Name(id=name), keywords=[]):
+            _check_call(name, len(node.args))
+            return [*node.args, Apply(name, len(node.args))]
+    raise StudyError(f"{_quoted(_text(node, source))} is not allowed in an expression; {_ALLOWED}")
+
+
+def _check_call(name: str, given: int) -> None:
+    if name not in FUNCTIONS:
+        raise StudyError(f"unknown function '{name}'; {suggest(name, FUNCTIONS)}")
+    if given == 0 or FUNCTIONS[name] not in (None, given):
+        raise StudyError(f"{name}() takes {FUNCTIONS[name] or 'at least 1'} argument(s), not {given}")
+
+
+def _text(node: ast.expr, source: bytes) -> str:
+    return source[node.col_offset : node.end_col_offset].decode()
+
+
+def _quoted(text: str) -> str:
+    return f"'{text}'" if len(text) <= 80 else f"'{text[:77]}...'"

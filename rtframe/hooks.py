@@ -1,0 +1,42 @@
+"""Every hook a plugin may implement. A plugin is a module named in the `rtframe` entry-point group."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from rtframe.method import Method
+    from rtframe.model import Model
+    from rtframe.observer import Observer
+    from rtframe.probability.distribution import Distribution
+
+hookspec = pluggy.HookspecMarker("rtframe")
+hookimpl = pluggy.HookimplMarker("rtframe")
+
+
+@hookspec
+def rtframe_methods() -> Mapping[str, type[Method]]:  # type: ignore[empty-body]
+    """Reliability methods, by the name that `analysis.method` takes."""
+
+
+@hookspec
+def rtframe_models() -> Mapping[str, type[Model]]:  # type: ignore[empty-body]
+    """Model types, by the name that `models.NAME.type` takes."""
+
+
+@hookspec
+def rtframe_distributions() -> Mapping[str, type[Distribution]]:  # type: ignore[empty-body]
+    """Families, by the name that `variables.NAME.dist` takes."""
+
+
+@hookspec
+def rtframe_commands() -> Mapping[str, Callable[..., None]]:  # type: ignore[empty-body]
+    """Subcommands of `rtframe`: functions whose annotated parameters typer turns into arguments."""
+
+
+@hookspec
+def rtframe_observer(show_progress: bool) -> Observer | None:
+    """A new observer for a run that is starting. `show_progress` says whether the user wants terminal output."""

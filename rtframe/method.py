@@ -1,0 +1,66 @@
+"""What a method plugin implements, and what it is given."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, Protocol, Self
+
+from rtframe.arrays import Floats
+from rtframe.batch import Batch
+from rtframe.result import Result
+from rtframe.schema import Schema
+
+
+class Evaluator(Protocol):
+    """One case of a study, as a function of independent standard normal variables.
+
+    Behind it lie the workers, the isolation and the store. A resume runs the method again from its start and
+    answers from the store, so a method must draw all its randomness from `seed`.
+    """
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names of the columns of u."""
+
+    @property
+    def limit_states(self) -> tuple[str, ...]:
+        """The limit states, then the systems."""
+
+    @property
+    def systems(self) -> Mapping[str, tuple[str, tuple[str, ...]]]:
+        """For each system, "series" or "parallel" and its members."""
+
+    @property
+    def seed(self) -> int: ...
+
+    @property
+    def cheap(self) -> bool:
+        """Whether every model works on arrays."""
+
+    @property
+    def calls(self) -> int:
+        """The points asked for so far."""
+
+    def expect(self, calls: int) -> None:
+        """Say how many calls this case will take in all, for the progress display."""
+
+    def evaluate(self, u: Floats) -> Batch:
+        """Evaluate the rows of `u`, in parallel."""
+
+    def summarize(self, count: int, draw: Callable[[int, int], Floats], reduce: Callable[[Batch], Any]) -> Iterator[Any]:
+        """Evaluate `count` more points in blocks, without holding them all, and give `reduce` of each in order.
+
+        `draw(start, stop)` gives the points with those indices, counted from the case's first call. Both functions
+        may run on any worker, and `reduce` must return plain data that JSON can hold.
+        """
+
+
+class Method(Schema):
+    """A reliability method. Its fields are its options in `[analysis]`."""
+
+    @abstractmethod
+    def run(self, evaluator: Evaluator) -> Iterable[Result]:
+        """One result for each of `evaluator.limit_states`. Several cases may be running at once, in threads."""
+
+    def extends(self, earlier: Self) -> bool:
+        """Whether a run with the `earlier` options may be resumed with these: it asked for the same first points."""
+        return self == earlier

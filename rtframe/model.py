@@ -1,0 +1,70 @@
+"""What a model plugin implements."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar, Literal
+
+from rtframe.schema import Schema
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """An input or a response of a model."""
+
+    description: str = ""
+    unit: str = ""
+    optional: bool = False
+    """An input that a study may leave out."""
+    vector: bool = False
+    """A response with several values for each evaluation. It is stored, but expressions cannot use it."""
+
+
+@dataclass(frozen=True)
+class Signature:
+    """What a model takes and gives. None means that the names cannot be known before it runs."""
+
+    inputs: Mapping[str, Quantity] | None
+    responses: Mapping[str, Quantity] | None
+    vectorized: bool = False
+
+
+@dataclass(frozen=True)
+class Partial:
+    """What an analysis that stopped early still knows.
+
+    A limit state that the `at_least` values already exceed is a resolved failure. One that needs a response
+    not given in `responses` is otherwise unresolved.
+    """
+
+    reason: str
+    responses: Mapping[str, Any] = field(default_factory=dict)
+    at_least: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Model(Schema):
+    """A model type. Its fields are its settings in `[models.NAME]`."""
+
+    INPUTS: ClassVar[Mapping[str, Quantity] | None] = None
+    RESPONSES: ClassVar[Mapping[str, Quantity] | None] = None
+    VECTORIZED: ClassVar[bool] = False
+
+    def setup(self, folder: Path) -> None:
+        """Read files, relative to `folder`, into private attributes. Runs once; the workers get copies."""
+
+    def checksums(self) -> Mapping[str, str]:
+        """Whatever decides the responses besides the settings. It is stored, and a change refuses a resume."""
+        return {}
+
+    def isolation(self) -> Literal["required", "preferred", "optional"]:
+        """Whether to evaluate in a child process: always, unless the study says no, or only if it asks."""
+        return "optional"
+
+    def load(self) -> Signature:
+        """Import the solver. Runs in each process that evaluates, before its first evaluation."""
+        return Signature(self.INPUTS, self.RESPONSES, self.VECTORIZED)
+
+    @abstractmethod
+    def evaluate(self, inputs: Mapping[str, Any]) -> Mapping[str, Any] | Partial:
+        """The responses to one sample's inputs, or to arrays of them if vectorized. Raising leaves it unresolved."""

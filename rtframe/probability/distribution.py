@@ -1,0 +1,28 @@
+"""What a distribution plugin implements."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from rtframe.arrays import Floats
+from rtframe.schema import Schema
+
+
+class Distribution(Schema):
+    """A continuous family. Its fields are its parameters in `[variables]`."""
+
+    @abstractmethod
+    def frozen(self) -> Any:
+        """A frozen scipy.stats distribution, or anything with its ppf, isf, cdf, sf, mean and std."""
+
+    def from_normal(self, z: Floats) -> Floats:
+        """The values with the same probability as the standard normal `z`. Override it with a faster closed form."""
+        from scipy.special import ndtr
+
+        frozen, upper = self.frozen(), z > 0
+        values = np.empty_like(z)
+        # Each tail from its own side, since 1 - p loses a small p.
+        values[upper] = frozen.isf(ndtr(-z[upper]))
+        values[~upper] = frozen.ppf(ndtr(z[~upper]))
+        return values

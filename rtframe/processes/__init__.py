@@ -1,0 +1,1 @@
+"""Child processes that serve calls, and never outlive their parent."""

@@ -1,0 +1,93 @@
+"""What a run returns."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from rtframe.errors import suggest
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The answer for one limit state or system in one case. None is a value that does not exist.
+
+    The orchestrator fills in `case`, `method` and `calls`, and adds the warning about unresolved evaluations.
+    """
+
+    case: Mapping[str, Any] = field(default_factory=dict)
+    limit_state: str
+    method: str = ""
+    pf: float | None
+    beta: float | None = None
+    cov: float | None = None
+    """Coefficient of variation of the estimate of pf."""
+    pf_interval: tuple[float, float] | None = None
+    """At 95 % confidence."""
+    calls: int = 0
+    converged: bool = True
+    unresolved: int = 0
+    warnings: tuple[str, ...] = ()
+    responses: Mapping[str, Mapping[str, float | None]] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """The method's own keys; in JSON they stand beside the others."""
+
+    def to_dict(self) -> dict[str, Any]:
+        common = {key: getattr(self, key) for key in _COMMON_KEYS}
+        return dict(plain(common | {key: value for key, value in self.details.items() if key not in common}))
+
+
+_COMMON_KEYS = [entry.name for entry in fields(Result) if entry.name != "details"]
+
+
+def result_from_dict(entry: Mapping[str, Any]) -> Result:
+    common = {key: entry[key] for key in _COMMON_KEYS}
+    common |= {"pf_interval": entry["pf_interval"] and tuple(entry["pf_interval"]), "warnings": tuple(entry["warnings"])}
+    return Result(**common, details={key: value for key, value in entry.items() if key not in common})
+
+
+@dataclass(frozen=True)
+class Results:
+    """All the results of a study, by case and then by limit state. Index it by position or by name."""
+
+    title: str
+    results: tuple[Result, ...]
+    finished: bool = True
+    """False for the file of a run that was stopped or is still going: it has only the finished cases."""
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __getitem__(self, key: int | str) -> Result:
+        if not isinstance(key, str):
+            return self.results[key]
+        matches = [result for result in self if result.limit_state == key]
+        if len(matches) > 1:
+            raise KeyError(f"'{key}' has a result in each of {len(matches)} cases; iterate, and look at .case")
+        if not matches:
+            raise KeyError(f"no result for '{key}'; {suggest(key, dict.fromkeys(r.limit_state for r in self))}")
+        return matches[0]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {"results": [result.to_dict() for result in self]}
+
+
+def plain(value: Any) -> Any:
+    """`value` as strict JSON data: NumPy's types become Python's, and NaN and infinity become None."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if callable(value):
+        return f"<function {getattr(value, '__qualname__', type(value).__qualname__)}>"
+    return str(value)

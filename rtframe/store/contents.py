@@ -1,0 +1,70 @@
+"""What a result file holds, in memory."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from rtframe.arrays import Floats, Integers
+from rtframe.batch import Batch, merge, take
+from rtframe.result import Result, Results
+
+# A batch of one row takes far more memory than its numbers.
+MERGE_EVERY = 500
+
+
+@dataclass
+class CaseContents:
+    case: Mapping[str, Any]
+    method: str
+    options: Mapping[str, Any]
+    seed: int
+    summaries: dict[tuple[int, int], str] = field(default_factory=dict)
+    """Of blocks, by their first and one past their last index."""
+    results: tuple[Result, ...] | None = None
+    _merged: list[Batch] = field(default_factory=list)
+    _recent: list[Batch] = field(default_factory=list)
+
+    def add_rows(self, rows: Batch) -> None:
+        self._recent.append(rows)
+        if len(self._recent) == MERGE_EVERY:
+            self._merged, self._recent = [*self._merged, merge(self._recent)], []
+
+    def rows(self) -> Batch | None:
+        if self._recent or len(self._merged) > 1:
+            self._merged, self._recent = [merge(self._merged + self._recent)], []
+        return self._merged[0] if self._merged else None
+
+    def snapshot(self) -> "CaseContents":
+        """A copy that another thread may read while this one grows."""
+        self.rows()
+        return CaseContents(self.case, self.method, self.options, self.seed, dict(self.summaries), None, [*self._merged])
+
+    def has_row(self, index: int) -> bool:
+        rows = self.rows()
+        return rows is not None and index in rows.index
+
+    def matching(self, index: Integers, u: Floats) -> Batch | None:
+        """The stored rows that have one of these indices and the same point."""
+        if (rows := self.rows()) is None:
+            return None
+        places = np.minimum(np.searchsorted(rows.index, index), len(rows) - 1)
+        places = places[(rows.index[places] == index) & (rows.u[places] == u).all(axis=1)]
+        return take(rows, places) if places.size else None
+
+
+@dataclass
+class Contents:
+    title: str
+    study: Mapping[str, Any]
+    checksums: Mapping[str, str]
+    versions: Mapping[str, str]
+    created: str
+    cases: list[CaseContents]
+    journal_id: str = ""
+    """Names the one journal that continues this file."""
+
+    def results(self) -> Results:
+        found = tuple(result for case in self.cases for result in case.results or ())
+        return Results(self.title, found, finished=all(case.results is not None for case in self.cases))

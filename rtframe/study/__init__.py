@@ -1,0 +1,1 @@
+"""From a study file to checked problems, one for each case."""

@@ -1,0 +1,18 @@
+"""Ordering things that refer to one another."""
+
+from collections.abc import Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+from rtframe.errors import StudyError
+
+
+def dependency_order(needs: Mapping[str, Iterable[str]]) -> list[str]:
+    """The keys, each after those of its needs that are keys too."""
+    sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(needs, ()))
+    for name, needed in needs.items():
+        sorter.add(name, *(other for other in needed if other in needs))
+    try:
+        return list(sorter.static_order())
+    except CycleError as error:
+        cycle = error.args[1]
+        raise StudyError(f"depends on itself ({' -> '.join(cycle)}); break the cycle", cycle[0]) from None

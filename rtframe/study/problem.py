@@ -1,0 +1,57 @@
+"""One case of a study, checked and ready to send to the workers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from rtframe.expressions.expression import Expression
+from rtframe.method import Method
+from rtframe.model import Model
+from rtframe.probability.joint import Joint
+
+
+@dataclass(frozen=True)
+class ModelUse:
+    """A model as one case uses it."""
+
+    name: str
+    model: Model
+    key: int
+    """The same for all the cases that share the model's settings, so that a worker loads it once."""
+    inputs: Mapping[str, Expression]
+    vectorized: bool
+    isolate: bool
+    timeout: float | None
+    recycle: int | None
+
+
+@dataclass(frozen=True)
+class Problem:
+    case: Mapping[str, Any]
+    constants: Mapping[str, float]
+    joint: Joint
+    models: tuple[ModelUse, ...]
+    """Each after the models that feed it."""
+    limit_states: Mapping[str, Expression]
+    systems: Mapping[str, tuple[str, tuple[str, ...]]]
+    """Each after the systems inside it."""
+    method_name: str
+    method: Method
+    seed: int
+
+    @property
+    def cheap(self) -> bool:
+        return all(use.vectorized for use in self.models)
+
+    @property
+    def outcomes(self) -> tuple[str, ...]:
+        return (*self.limit_states, *self.systems)
+
+    def expressions(self) -> dict[str, Expression]:
+        """Those that may use a response, by their key in the study."""
+        inputs = {f"models.{use.name}.inputs.{key}": item for use in self.models for key, item in use.inputs.items()}
+        return inputs | {f"limit_states.{name}": item for name, item in self.limit_states.items()}
+
+
+def case_label(case: Mapping[str, Any]) -> str:
+    return ", ".join(f"{path} = {value}" for path, value in case.items())

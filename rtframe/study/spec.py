@@ -1,0 +1,80 @@
+"""The shape of one case of a study. Keys that belong to a plugin are checked later, by its own schema."""
+
+from numbers import Real
+from typing import Annotated, Any, Self
+
+from pydantic import ConfigDict, Field, PlainValidator, model_validator
+
+from rtframe.errors import StudyError, suggest
+from rtframe.schema import S, Schema, validate
+
+
+def _number_or_text(value: Any) -> float | str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e308:
+        return float(value)
+    raise ValueError(f"should be a finite number, or an expression in quotes; found {repr(value)[:80]}")
+
+
+Formula = Annotated[float | str, PlainValidator(_number_or_text)]
+
+
+class PluginTable(Schema):
+    model_config = ConfigDict(extra="allow")
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self.model_extra or {}
+
+    def validate_options(self, schema: type[S]) -> S:
+        # Checked here too, so that a misspelling of one of this table's own keys gets the right suggestion.
+        known = [*schema.model_fields, *type(self).model_fields]
+        for key in self.options:
+            if key not in known:
+                raise StudyError(f"unknown key; {suggest(key, known)}", key)
+        return validate(schema, self.options)
+
+
+class VariableSpec(PluginTable):
+    dist: str
+
+
+class CorrelationSpec(Schema):
+    between: tuple[str, str]
+    rho: Formula
+
+
+class ModelSpec(PluginTable):
+    type: str = Field(description="the model type")
+    inputs: dict[str, Formula] | None = Field(None, description="expressions; default: variables of the same names")
+    isolate: bool | None = Field(None, description="evaluate in a child process; the default depends on the type")
+    timeout: float | None = Field(None, gt=0, le=1e6, description="seconds for one call; needs isolation")
+    recycle: int | None = Field(None, gt=0, description="calls after which the child process is replaced")
+
+
+class SystemSpec(Schema):
+    series: list[str] | None = Field(None, min_length=1)
+    parallel: list[str] | None = Field(None, min_length=1)
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.series is None) == (self.parallel is None):
+            raise StudyError("give either series or parallel, with a list of limit states or systems")
+        return self
+
+
+class AnalysisSpec(PluginTable):
+    method: str | None = None
+    seed: int = Field(0, ge=0, lt=2**63)
+
+
+class CaseSpec(Schema):
+    title: str
+    constants: dict[str, Formula]
+    variables: dict[str, VariableSpec]
+    correlations: list[CorrelationSpec]
+    models: dict[str, ModelSpec]
+    limit_states: dict[str, Formula]
+    systems: dict[str, SystemSpec]
+    analysis: AnalysisSpec

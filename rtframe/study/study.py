@@ -1,0 +1,97 @@
+"""A study as the user wrote it."""
+
+import codecs
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from rtframe.errors import StudyError, located, suggest
+from rtframe.study import paths
+
+Table = Mapping[str, Any]
+MAX_FILE_BYTES = 10_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """The tables of a study file. They are checked by `rtframe.check` and `rtframe.run`."""
+
+    title: str = ""
+    constants: Mapping[str, float | str] = field(default_factory=dict)
+    variables: Mapping[str, Table] = field(default_factory=dict)
+    correlations: Sequence[Table] = field(default_factory=list)
+    models: Mapping[str, Table] = field(default_factory=dict)
+    limit_states: Mapping[str, str] = field(default_factory=dict)
+    systems: Mapping[str, Table] = field(default_factory=dict)
+    analysis: Table = field(default_factory=dict)
+    sweep: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    path: Path | None = None
+    """The file it came from. Files that it names are relative to this one, or else to the working folder."""
+
+    @classmethod
+    def read(cls, path: str | PathLike[str]) -> "Study":
+        with located(file=str(path)):
+            return from_tables(_read_toml(Path(path)), Path(path))
+
+    def with_values(self, values: Mapping[str, Any]) -> "Study":
+        """A copy with the values at these dotted paths replaced, as `--set` does."""
+        document = tables_of(self)
+        with located(file=file_of(self)):
+            for path, value in values.items():
+                document = paths.override(document, path, value)
+            return from_tables(document, self.path)
+
+
+TABLES = [entry.name for entry in fields(Study) if entry.name != "path"]
+
+
+def from_tables(document: Table, path: Path | None = None) -> Study:
+    for key in document:
+        if key not in TABLES:
+            raise StudyError(f"unknown key; {suggest(key, TABLES)}", key)
+    return Study(**document, path=path)
+
+
+def tables_of(study: Study) -> dict[str, Any]:
+    return {key: getattr(study, key) for key in TABLES}
+
+
+def file_of(study: Study) -> str:
+    return str(study.path or "")
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise StudyError(f"cannot read this study file ({error.strerror}); check the path") from None
+    if content.startswith(b"\x89HDF"):
+        raise StudyError("this is a result file, not a study; look at it with `rtframe show`")
+    if len(content) > MAX_FILE_BYTES:
+        raise StudyError(f"a study file may hold at most {MAX_FILE_BYTES // 1_000_000} MB; check the path")
+    text = _decode(content).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = "; use plain quotes and spaces" if set(text) & set("\u201c\u201d\u2018\u2019\u00a0") else ""
+        raise StudyError(f"this is not valid TOML: {error}{hint}") from None
+
+
+def _decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in content:
+        raise StudyError("this is not a text file, or is UTF-16 with no byte-order mark; save it as UTF-8")
+    else:
+        encoding = "utf-8-sig"
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise StudyError(f"line {line} is not UTF-8, and its code page cannot be known; save it as UTF-8") from None

@@ -1,0 +1,81 @@
+"""Checking constants, variables and correlations."""
+
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from rtframe.errors import StudyError, located, suggest
+from rtframe.expressions.expression import Expression
+from rtframe.expressions.parser import check_name
+from rtframe.probability.distribution import Distribution
+from rtframe.probability.joint import Joint, normal_correlation
+from rtframe.registry import Registry
+from rtframe.schema import validate
+from rtframe.study.ordering import dependency_order
+from rtframe.study.spec import CaseSpec, CorrelationSpec, VariableSpec
+
+
+def evaluate_constants(formulas: Mapping[str, float | str]) -> dict[str, float]:
+    expressions = {}
+    for name, formula in formulas.items():
+        with located(name):
+            check_name(name)
+            expressions[name] = Expression(formula)
+            expressions[name].require_names(formulas, "constant")
+    constants: dict[str, float] = {}
+    for name in dependency_order({name: expression.names for name, expression in expressions.items()}):
+        with located(name):
+            constants[name] = expressions[name].number(constants)
+    return constants
+
+
+def build_joint(spec: CaseSpec, constants: Mapping[str, float], registry: Registry) -> Joint:
+    if not spec.variables:
+        raise StudyError('a study needs a random variable, such as R = { dist = "normal", mean = 1, std = 0.1 }', "variables")
+    marginals = {}
+    for name, variable in spec.variables.items():
+        with located(f"variables.{name}"):
+            check_name(name)
+            if name in constants:
+                raise StudyError("a constant has the same name; rename one of them")
+            marginals[name] = _marginal(variable, constants, registry)
+
+    normal_rho: dict[tuple[str, str], float] = {}
+    for place, correlation in enumerate(spec.correlations):
+        with located(f"correlations.{place}.between"):
+            pair = _new_pair(correlation, marginals, normal_rho)
+        with located(f"correlations.{place}.rho"):
+            rho = Expression(correlation.rho).number(constants)
+            if not abs(rho) < 1:
+                raise StudyError(f"must lie strictly between -1 and 1, not {rho:g}; for full dependence use one variable")
+            normal_rho[pair] = rho and normal_correlation(marginals[pair[0]], marginals[pair[1]], rho)
+    with located("correlations"):
+        return Joint(marginals, normal_rho)
+
+
+def _marginal(variable: VariableSpec, constants: Mapping[str, float], registry: Registry) -> Distribution:
+    with located("dist"):
+        family: type[Distribution] = registry.find("distributions", variable.dist)
+    parameters: dict[str, Any] = dict(variable.options)
+    for key, value in variable.options.items():
+        annotation = family.model_fields[key].annotation if key in family.model_fields else None
+        if isinstance(value, str) and {float, int} & {annotation, *get_args(annotation)}:
+            with located(key):
+                parameters[key] = Expression(value).number(constants)
+    try:
+        return validate(family, parameters)
+    except ArithmeticError:
+        raise StudyError("these parameters are too large or too small to compute with; check them") from None
+
+
+def _new_pair(
+    correlation: CorrelationSpec, marginals: Mapping[str, Distribution], known: Mapping[tuple[str, str], float]
+) -> tuple[str, str]:
+    first, second = sorted(correlation.between)
+    for name in (first, second):
+        if name not in marginals:
+            raise StudyError(f"unknown variable '{name}'; {suggest(name, marginals)}")
+    if first == second:
+        raise StudyError("name two different variables")
+    if (first, second) in known:
+        raise StudyError(f"{first} and {second} already have a correlation; remove one")
+    return first, second
