@@ -46,7 +46,9 @@ class Evaluator(Protocol):
     def evaluate(self, u: Floats) -> Batch:
         """Evaluate the rows of `u`, in parallel."""
 
-    def summarize(self, count: int, draw: Callable[[int, int], Floats], reduce: Callable[[Batch], Any]) -> Iterator[Any]:
+    def summarize(
+        self, count: int, draw: Callable[[int, int], Floats], reduce: Callable[[Batch], Any]
+    ) -> Iterator[Any]:
         """Evaluate `count` more points in blocks, without holding them all, and give `reduce` of each in order.
 
         `draw(start, stop)` gives the points with those indices, counted from the case's first call. Both functions

@@ -63,7 +63,9 @@ class Registry:
     def find(self, kind: str, name: str) -> Any:
         claims = self.offers(kind).get(name.lower())
         if claims and len(claims) > 1:
-            raise StudyError(f"the plugins {' and '.join(claims)} both define the {KINDS[kind]} '{name}'; uninstall one")
+            raise StudyError(
+                f"the plugins {' and '.join(claims)} both define the {KINDS[kind]} '{name}'; uninstall one"
+            )
         if claims:
             return next(iter(claims.values()))
         if kind == "distributions":

@@ -42,7 +42,10 @@ _COMMON_KEYS = [entry.name for entry in fields(Result) if entry.name != "details
 
 def result_from_dict(entry: Mapping[str, Any]) -> Result:
     common = {key: entry[key] for key in _COMMON_KEYS}
-    common |= {"pf_interval": entry["pf_interval"] and tuple(entry["pf_interval"]), "warnings": tuple(entry["warnings"])}
+    common |= {
+        "pf_interval": entry["pf_interval"] and tuple(entry["pf_interval"]),
+        "warnings": tuple(entry["warnings"]),
+    }
     return Result(**common, details={key: value for key, value in entry.items() if key not in common})
 
 

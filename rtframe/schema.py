@@ -49,7 +49,9 @@ def _as_study_error(error: Mapping[str, Any], table: Any) -> StudyError:
         return StudyError("this key is required; add it", ".".join([*path, str(error["loc"][-1])]))
     if cause is not None:
         return StudyError(str(cause), ".".join(path))
-    wanted = "should be a table" if error["type"] in ("model_type", "dict_type") else error["msg"].removeprefix("Input ")
+    wanted = (
+        "should be a table" if error["type"] in ("model_type", "dict_type") else error["msg"].removeprefix("Input ")
+    )
     return StudyError(f"{wanted[:1].lower()}{wanted[1:]}; found {repr(error['input'])[:80]}", ".".join(path))
 
 

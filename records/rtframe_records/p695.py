@@ -26,7 +26,7 @@ def components(record_set: str) -> dict[str, Record]:
 
 def find(record_id: str) -> Record:
     """The component with an id such as `p695:NIS000`, in any letter case."""
-    known = {}
+    known: dict[str, Record] = {}
     for record_set in SETS:
         known |= {name.lower(): record for name, record in components(record_set).items()}
         if record := known.get(record_id.strip().lower()):

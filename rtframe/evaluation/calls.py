@@ -52,7 +52,9 @@ def run_model(runner: Runner, use: ModelUse, inputs: Mapping[str, Floats], count
         joined = tables[0] if len(tables) == 1 else stack_tables(tables, [length for length, _ in parts])
         return {name: column(values) for name, values in joined.items()}
 
-    return Outcome(table([reply.responses for _, reply in parts]), table([reply.at_least for _, reply in parts]), reasons)
+    return Outcome(
+        table([reply.responses for _, reply in parts]), table([reply.at_least for _, reply in parts]), reasons
+    )
 
 
 def _one_by_one(runner: Runner, use: ModelUse, inputs: Mapping[str, Floats], count: int) -> Iterator[tuple[int, Reply]]:

@@ -41,7 +41,9 @@ def evaluate(problem: Problem, runner: Runner, index: Integers, u: Floats) -> Ba
         _explain_nan(margin, f"the limit state {name} is not a number", reasons)
     for name, (kind, members) in problem.systems.items():
         g[name] = _system_margin(kind, [g[member] for member in members])
-    return Batch(index, u, variables, responses, at_least, g, {int(index[row]): reasons[row] for row in sorted(reasons)})
+    return Batch(
+        index, u, variables, responses, at_least, g, {int(index[row]): reasons[row] for row in sorted(reasons)}
+    )
 
 
 def _column(value: Any, count: int) -> Floats:

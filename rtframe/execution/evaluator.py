@@ -1,4 +1,4 @@
-"""The evaluator that a method is given: it answers from the store what it can, and asks the coordinator for the rest."""
+"""A method's evaluator: it answers from the store what it can, and asks the coordinator for the rest."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -61,7 +61,9 @@ class CaseEvaluator:
         answers = self._ask(PointsRequest(self._case, index, u, self.cheap), len(index))
         return merge(parts + [done.rows for done in answers if done.rows is not None])
 
-    def summarize(self, count: int, draw: Callable[[int, int], Floats], reduce: Callable[[Batch], Any]) -> Iterator[Any]:
+    def summarize(
+        self, count: int, draw: Callable[[int, int], Floats], reduce: Callable[[Batch], Any]
+    ) -> Iterator[Any]:
         spans = list(pairwise(self._block_edges(self.calls, self.calls + count)))
         functions, end = cloudpickle.dumps((draw, reduce)), self.calls + count
         texts, blocks = {}, []

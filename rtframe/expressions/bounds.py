@@ -21,7 +21,8 @@ def apply(name: str, *arguments: Bounds) -> Bounds:
     low, high = np.min(corners, axis=0), np.max(corners, axis=0)
     if name == "abs":
         return np.where(_spans_zero(arguments[0]), 0.0, low), high
-    return tuple(np.where(_corners_suffice(name, arguments), end, np.nan) for end in (low, high))
+    known = _corners_suffice(name, arguments)
+    return np.where(known, low, np.nan), np.where(known, high, np.nan)
 
 
 def _corners_suffice(name: str, arguments: tuple[Bounds, ...]) -> Any:

@@ -47,7 +47,7 @@ class Expression:
         )[1]
 
     def _run(self, number: Callable[[float], Any], look_up: Callable[[str], Any], apply: Callable[..., Any]) -> Any:
-        stack = []
+        stack: list[Any] = []
         with np.errstate(all="ignore"):
             for step in self._steps:
                 if isinstance(step, Apply):

@@ -39,7 +39,7 @@ class Uniform(ByMoments):
     def from_normal(self, z: Floats) -> Floats:
         lower, upper = self._parameters
         tail = (upper - lower) * ndtr(-np.abs(z))
-        return np.where(z > 0, upper - tail, lower + tail)
+        return np.asarray(np.where(z > 0, upper - tail, lower + tail))
 
 
 class Beta(ByMoments):

@@ -39,7 +39,9 @@ class CaseContents:
     def snapshot(self) -> "CaseContents":
         """A copy that another thread may read while this one grows."""
         self.rows()
-        return CaseContents(self.case, self.method, self.options, self.seed, dict(self.summaries), None, [*self._merged])
+        return CaseContents(
+            self.case, self.method, self.options, self.seed, dict(self.summaries), None, [*self._merged]
+        )
 
     def has_row(self, index: int) -> bool:
         rows = self.rows()

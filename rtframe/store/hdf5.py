@@ -40,7 +40,9 @@ def write(stream: BinaryIO, contents: Contents) -> None:
         )
         _write_results(file.create_group("results"), cases)
         _write_evaluations(file.create_group("evaluations"), cases)
-        blocks = [(number, *span, text) for number, case in enumerate(cases) for span, text in case.summaries.items()]
+        blocks: list[Any] = [
+            (number, *span, text) for number, case in enumerate(cases) for span, text in case.summaries.items()
+        ]
         blocks.sort()
         _write_table(
             file.create_group("blocks"),
@@ -128,7 +130,9 @@ def read(path: Path, evaluations: bool = True) -> Contents:
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise StudyError(f"cannot read this result file ({error.strerror}); check the path", file=str(path)) from None
     except (OSError, KeyError, ValueError, IndexError, TypeError):
-        raise StudyError("this is not an rtframe result file, or it is damaged; check the path", file=str(path)) from None
+        raise StudyError(
+            "this is not an rtframe result file, or it is damaged; check the path", file=str(path)
+        ) from None
 
 
 def _read_description(file: h5py.File) -> Contents:
@@ -144,7 +148,9 @@ def _read_description(file: h5py.File) -> Contents:
     for number, found in results.items():
         cases[number].results = tuple(found)
     study, checksums, versions = (json.loads(file[name][()]) for name in ("study", "checksums", "versions"))
-    return Contents(file.attrs["title"], study, checksums, versions, file.attrs["created"], cases, file.attrs["journal_id"])
+    return Contents(
+        file.attrs["title"], study, checksums, versions, file.attrs["created"], cases, file.attrs["journal_id"]
+    )
 
 
 def _read_work(file: h5py.File, cases: Sequence[CaseContents]) -> None:

@@ -64,6 +64,7 @@ class FileStore(Store):
         self._path = path.resolve()
         self._extra_rows = [0] * len(plan.problems)
         self._has_work = False
+        self._next_sync = self._next_snapshot = 0.0
         with located(file=self._name):
             try:
                 self._open(resume, overwrite)
@@ -144,7 +145,7 @@ class FileStore(Store):
             self._journal.close(remove=saved)
 
     def _snapshot(self) -> None:
-        """Move the journal's work into the file. A kill between the two steps leaves a journal that no longer matches."""
+        """Move the journal's work into the file. A kill between the steps leaves a journal that no longer matches."""
         started = time.monotonic()
         self._replace_file()
         self._journal.restart(self.contents.journal_id)

@@ -102,7 +102,9 @@ def _systems(spec: CaseSpec) -> dict[str, tuple[str, tuple[str, ...]]]:
             raise StudyError("a limit state has the same name; rename one of them", name)
         for member in members:
             if member not in known:
-                raise StudyError(f"unknown limit state or system '{member}'; {suggest(member, known)}", f"{name}.{kind}")
+                raise StudyError(
+                    f"unknown limit state or system '{member}'; {suggest(member, known)}", f"{name}.{kind}"
+                )
         systems[name] = kind, tuple(members)
     return {name: systems[name] for name in dependency_order({name: members for name, (_, members) in systems.items()})}
 

@@ -1,7 +1,7 @@
 """The shape of one case of a study. Keys that belong to a plugin are checked later, by its own schema."""
 
 from numbers import Real
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, cast
 
 from pydantic import ConfigDict, Field, PlainValidator, model_validator
 
@@ -12,7 +12,7 @@ from rtframe.schema import S, Schema, validate
 def _number_or_text(value: Any) -> float | str:
     if isinstance(value, str):
         return value
-    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e308:
+    if isinstance(value, Real) and not isinstance(value, bool) and abs(cast(float, value)) < 1e308:
         return float(value)
     raise ValueError(f"should be a finite number, or an expression in quotes; found {repr(value)[:80]}")
 
@@ -65,8 +65,8 @@ class SystemSpec(Schema):
 
 
 class AnalysisSpec(PluginTable):
-    method: str | None = None
-    seed: int = Field(0, ge=0, lt=2**63)
+    method: str | None = Field(None, description="the method's name")
+    seed: int = Field(0, ge=0, lt=2**63, description="fixes every sample")
 
 
 class CaseSpec(Schema):

@@ -30,7 +30,9 @@ def evaluate_constants(formulas: Mapping[str, float | str]) -> dict[str, float]:
 
 def build_joint(spec: CaseSpec, constants: Mapping[str, float], registry: Registry) -> Joint:
     if not spec.variables:
-        raise StudyError('a study needs a random variable, such as R = { dist = "normal", mean = 1, std = 0.1 }', "variables")
+        raise StudyError(
+            'a study needs a random variable, such as R = { dist = "normal", mean = 1, std = 0.1 }', "variables"
+        )
     marginals = {}
     for name, variable in spec.variables.items():
         with located(f"variables.{name}"):
@@ -46,7 +48,9 @@ def build_joint(spec: CaseSpec, constants: Mapping[str, float], registry: Regist
         with located(f"correlations.{place}.rho"):
             rho = Expression(correlation.rho).number(constants)
             if not abs(rho) < 1:
-                raise StudyError(f"must lie strictly between -1 and 1, not {rho:g}; for full dependence use one variable")
+                raise StudyError(
+                    f"must lie strictly between -1 and 1, not {rho:g}; for full dependence use one variable"
+                )
             normal_rho[pair] = rho and normal_correlation(marginals[pair[0]], marginals[pair[1]], rho)
     with located("correlations"):
         return Joint(marginals, normal_rho)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rtframe import Partial, Quantity
 from rtframe_models.opensees.runtime import GRAVITY, opensees
@@ -99,7 +100,8 @@ class _Shaking:
         self._solver = solver
         self._tracker = Tracker(floors)
         self._stepper = Stepper.transient(solver.tolerance * weight_of(floors))
-        self._times = self._ground = self._residual = np.zeros(1)
+        self._times: NDArray[Any] = np.zeros(1)
+        self._ground = self._residual = self._times
 
     def follow(self, record: Record, refinement: int) -> None:
         solver, ops = self._solver, opensees()

@@ -70,7 +70,9 @@ class Section(Schema):
     def tie_set(self) -> Ties:
         match = _TIES.fullmatch(self.ties)
         if not match or int(match[1]) < 2 or not 3 <= float(match[2]) < float(match[3]):
-            raise StudyError(f"cannot read '{self.ties}'; write 2 or more legs, diameter and spacing in mm: 3d10@150", "ties")
+            raise StudyError(
+                f"cannot read '{self.ties}'; write 2 or more legs, diameter and spacing in mm: 3d10@150", "ties"
+            )
         return Ties(int(match[1]), float(match[2]), float(match[3]))
 
     def bar_rows(self) -> list[BarRow]:

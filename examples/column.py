@@ -1,0 +1,2 @@
+def capacity(strength: float, model_error: float) -> dict[str, float]:
+    return {"capacity": strength * model_error}

@@ -1,0 +1,1 @@
+"""The `python` model type: a function of the user's own."""

@@ -1,0 +1,116 @@
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import Literal, Self
+
+from pydantic import Field
+from scipy.special import ndtri
+
+from rtframe import Evaluator, Method, Result
+from rtframe_plugins.monte_carlo.estimate import estimate
+from rtframe_plugins.monte_carlo.samplers import SAMPLERS
+from rtframe_plugins.monte_carlo.totals import Totals, summarize
+
+DEFAULT_SAMPLES = 100_000
+MOST_CHEAP_SAMPLES, MOST_COSTLY_SAMPLES = 100_000_000, 1_000_000
+# Rounds are multiples of these, and never follow the number of workers, which would change the result.
+CHEAP_ROUND, COSTLY_ROUND = 4096, 32
+# A cov found from fewer failures is itself too uncertain to stop on.
+FEWEST_FAILURES = 10
+
+
+class MonteCarlo(Method):
+    """Counts failures among sampled points. All limit states and systems share the same evaluations."""
+
+    samples: int | None = Field(
+        None, ge=1, le=10**11, description="how many; default 100000. With target_cov, the most to take"
+    )
+    target_cov: float | None = Field(
+        None, ge=1e-6, lt=1, description="sample until every pf has this coefficient of variation or less"
+    )
+    sampler: Literal["random", "latin_hypercube", "sobol"] = Field("random", description="how points are placed")
+
+    def extends(self, earlier: Self) -> bool:
+        return (
+            self.sampler == earlier.sampler
+            and self._limit(cheap=True) >= earlier._limit(cheap=True)
+            and (self.target_cov or 0) <= (earlier.target_cov or 0)
+        )
+
+    def _limit(self, cheap: bool) -> int:
+        if self.target_cov is None:
+            return self.samples or DEFAULT_SAMPLES
+        return self.samples or (MOST_CHEAP_SAMPLES if cheap else MOST_COSTLY_SAMPLES)
+
+    def run(self, evaluator: Evaluator) -> Iterator[Result]:
+        sampler = SAMPLERS[self.sampler](evaluator.seed, len(evaluator.variables))
+        totals = Totals(evaluator.limit_states, sampler.replicates)
+        reduce = partial(summarize, replicates=sampler.replicates)
+        limit, unit = self._limit(evaluator.cheap), CHEAP_ROUND if evaluator.cheap else COSTLY_ROUND
+        taken, wanted = 0, min(limit, unit) if self.target_cov else limit
+        while taken < wanted:
+            evaluator.expect(wanted)
+            # An early estimate of what is needed is rough, so a round at most quadruples the count.
+            goal = min(wanted, 4 * taken) if taken else wanted
+            for summary in evaluator.summarize(goal - taken, sampler.draw, reduce):
+                totals.add(summary)
+            taken = wanted = goal
+            shortfall = max(self._shortfall(totals, name, taken) for name in evaluator.limit_states)
+            if shortfall > 1:
+                wanted = min(limit, unit * math.ceil(min(taken * max(shortfall, 1.1), limit) / unit))
+        return (self._result(totals, name, taken) for name in evaluator.limit_states)
+
+    def _shortfall(self, totals: Totals, name: str, samples: int) -> float:
+        """By what factor the sample count must grow to meet the target."""
+        if self.target_cov is None:
+            return 0.0
+        failures = totals.failed[name] + totals.unresolved[name]
+        if not failures.any():
+            return math.inf
+        found = estimate(failures, samples)
+        # Near pf = 1 the cov falls to 0 however few the samples are; the interval does not.
+        cov = max(found.cov or 0.0, (1 - found.interval[0] / found.pf) / 2 if found.pf > 0.9 else 0.0)
+        return max((cov / self.target_cov) ** 2, FEWEST_FAILURES / int(failures.sum()))
+
+    def _result(self, totals: Totals, name: str, samples: int) -> Result:
+        failed, unresolved = totals.failed[name], totals.unresolved[name]
+        worst, best = estimate(failed + unresolved, samples), estimate(failed, samples)
+        lower, upper = min(best.interval[0], worst.interval[0]), max(best.interval[1], worst.interval[1])
+        converged = self._shortfall(totals, name, samples) <= 1
+
+        warnings = []
+        if unresolved.any():
+            warnings.append(f"pf counts the unresolved as failures, and would be {best.pf:.3g} if they were all safe")
+        if worst.pf == 0:
+            warnings.append(f"no failure in {samples} samples, which shows only that pf < {upper:.3g} (95 % limit)")
+        elif best.pf == 1:
+            warnings.append(
+                f"all {samples} samples failed, which shows only that 1 - pf < {1 - lower:.3g} (95 % limit)"
+            )
+        if not converged:
+            warnings.append(f"target_cov = {self.target_cov:g} is not reached in {samples} samples; raise samples")
+        if gaps := [f"{key} ({each.count})" for key, each in sorted(totals.responses.items()) if each.count < samples]:
+            warnings.append(
+                f"statistics cover only those of the {samples} samples that gave a value: {', '.join(gaps)}"
+            )
+
+        return Result(
+            limit_state=name,
+            pf=worst.pf,
+            beta=_beta(worst.pf),
+            cov=worst.cov,
+            pf_interval=(lower, upper),
+            converged=converged,
+            unresolved=int(unresolved.sum()),
+            warnings=tuple(warnings),
+            responses={key: moments.statistics() for key, moments in sorted(totals.responses.items())},
+            details={
+                "failures": int(failed.sum()),
+                "beta_interval": (_beta(upper), _beta(lower)),
+                "sampler": self.sampler,
+            },
+        )
+
+
+def _beta(pf: float) -> float | None:
+    return 0.0 - float(ndtri(pf)) if 0 < pf < 1 else None

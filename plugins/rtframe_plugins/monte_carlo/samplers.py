@@ -1,0 +1,88 @@
+"""Points in standard normal space. Each depends on the seed and its own index, and on no sample count."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+Points = NDArray[np.float64]
+
+REPLICATES = 16
+
+
+@dataclass(frozen=True)
+class Sampler(ABC):
+    """Point i belongs to replicate i % `replicates`. A replicate is a run of independent designs of one size."""
+
+    seed: int
+    dimension: int
+    replicates: ClassVar[int] = REPLICATES
+
+    @property
+    @abstractmethod
+    def design_size(self) -> int: ...
+
+    @abstractmethod
+    def _rows(self, rng: np.random.Generator, start: int, stop: int) -> Points:
+        """These rows of the design that `rng` gives."""
+
+    def draw(self, start: int, stop: int) -> Points:
+        u = np.empty((stop - start, self.dimension))
+        for offset in range(min(self.replicates, stop - start)):
+            place, replicate = divmod(start + offset, self.replicates)
+            unfilled = u[offset :: self.replicates]
+            while len(unfilled):
+                design, row = divmod(place, self.design_size)
+                count = min(self.design_size - row, len(unfilled))
+                rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(replicate, design)))
+                unfilled[:count] = self._rows(rng, row, row + count)
+                place, unfilled = place + count, unfilled[count:]
+        return u
+
+
+class Random(Sampler):
+    replicates = 1
+    design_size = 4096
+
+    def _rows(self, rng: np.random.Generator, start: int, stop: int) -> Points:
+        return rng.standard_normal((stop, self.dimension))[start:]
+
+
+class LatinHypercube(Sampler):
+    """Grown by doubling, so that the first 2, 4, 8, ... rows are each a Latin hypercube and a run can be extended."""
+
+    design_size = 4096
+
+    def _rows(self, rng: np.random.Generator, start: int, stop: int) -> Points:
+        cube = rng.random((1, self.dimension))
+        while len(cube) < stop:
+            strata = 2 * len(cube)
+            empty = (cube * strata).astype(np.int64) ^ 1
+            cube = np.vstack([cube, (rng.permuted(empty, axis=0) + rng.random(cube.shape)) / strata])
+        return np.asarray(ndtri(np.clip(cube[start:stop], 2.0**-53, 1 - 2.0**-53)))
+
+
+class Sobol(Sampler):
+    # Skipping to a row takes as long as generating those before it.
+    design_size = 65536
+
+    def _rows(self, rng: np.random.Generator, start: int, stop: int) -> Points:
+        from scipy.stats.qmc import Sobol as Engine
+
+        engine = Engine(self.dimension, bits=30, rng=rng)
+        if start:
+            cube = engine.fast_forward(start).random(stop - start)
+        else:
+            cube = engine.random_base2((stop - 1).bit_length())[:stop]
+        # The middle of each cell, since 0 would be minus infinity.
+        return np.asarray(ndtri(cube + 2.0**-31))
+
+
+SAMPLERS: dict[str, type[Random | LatinHypercube | Sobol]] = {
+    "random": Random,
+    "latin_hypercube": LatinHypercube,
+    "sobol": Sobol,
+}

@@ -1,0 +1,1 @@
+"""The `rtframe` command. Heavy imports wait until a command needs them, so that `--help` is quick."""

@@ -1,0 +1,84 @@
+"""What the installed plugins offer, as text. All of it comes from their schemas."""
+
+import inspect
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from rtframe.cli.terminal import printable, table
+from rtframe.errors import StudyError, suggest
+from rtframe.model import Model, Quantity
+from rtframe.probability import scipy_families
+from rtframe.registry import KINDS, Registry
+from rtframe.result import plain
+from rtframe.study.spec import AnalysisSpec, ModelSpec
+
+_SHARED_KEYS: dict[str, type[BaseModel]] = {"methods": AnalysisSpec, "models": ModelSpec}
+
+
+def overview(registry: Registry) -> str:
+    groups = [
+        [
+            [label, name, plugin, _documentation(item).partition("\n")[0]]
+            for name, claims in registry.offers(kind).items()
+            for plugin, item in claims.items()
+        ]
+        for kind, label in KINDS.items()
+    ]
+    footer = "\nAny continuous family of scipy.stats is a distribution too. `rtframe plugins NAME` gives the keys.\n"
+    return table(["kind", "name", "plugin", "summary"], groups, 4) + footer
+
+
+def details(registry: Registry, name: str) -> str:
+    kinds = [kind for kind in KINDS if name.lower() in registry.offers(kind)]
+    if not kinds and name.lower() not in scipy_families.names():
+        known = [known for kind in KINDS for known in registry.offers(kind)]
+        raise StudyError(f"no plugin offers '{name}'; {suggest(name, known)}")
+    return "\n".join(_details(kind, name, registry.find(kind, name)) for kind in kinds or ["distributions"])
+
+
+def _details(kind: str, name: str, item: Any) -> str:
+    parts = [printable(f"{name} ({KINDS[kind]})\n{_documentation(item)}\n")]
+    if kind == "commands":
+        return f"{parts[0]}See `rtframe {name} --help`.\n"
+    schemas = [item, _SHARED_KEYS[kind]] if kind in _SHARED_KEYS else [item]
+    parts.append(table(["key", "default", "meaning"], [list(_keys(schema)) for schema in schemas], 3))
+    if issubclass(item, Model):
+        declared = (("input", item.INPUTS), ("response", item.RESPONSES))
+        parts += [_quantities(title, quantities) for title, quantities in declared if quantities]
+    return "\n".join(parts)
+
+
+def _documentation(item: Any) -> str:
+    return inspect.cleandoc(item.__doc__ or "")
+
+
+def _keys(schema: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
+    for key, field in schema.model_fields.items():
+        origin, arguments = get_origin(field.annotation), get_args(field.annotation)
+        nested = [
+            each for each in (field.annotation, *arguments) if inspect.isclass(each) and issubclass(each, BaseModel)
+        ]
+        if field.description or not nested:
+            choices = f" ({', '.join(map(str, arguments))})" if origin is Literal else ""
+            yield [prefix + key, _default(field), (field.description or "") + choices]
+        for inner in nested:
+            yield from _keys(inner, prefix + key + (".N." if origin is list else ".NAME." if origin is dict else "."))
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    value = field.get_default(call_default_factory=True, validated_data={})
+    return "" if value is None or isinstance(value, BaseModel) else json.dumps(plain(value))
+
+
+def _quantities(title: str, quantities: Mapping[str, Quantity]) -> str:
+    rows = [
+        [name, each.unit, each.description + " (optional)" * each.optional + " (a list)" * each.vector]
+        for name, each in quantities.items()
+    ]
+    return table([title, "unit", "meaning"], [rows], 3)

@@ -1,0 +1,46 @@
+"""A checked study as text, so that the user sees how it was understood."""
+
+import time
+
+import numpy as np
+
+from rtframe.batch import Batch
+from rtframe.cli.terminal import number, printable, table
+from rtframe.evaluation.pipeline import evaluate
+from rtframe.evaluation.runner import Runner
+from rtframe.study.plan import Plan
+from rtframe.study.problem import Problem, case_label
+
+_PERCENTILES = np.array([-1.6448536269514722, 1.6448536269514722])
+
+
+def plan_text(plan: Plan) -> str:
+    problem = plan.problems[0]
+    lines = [plan.title] * bool(plan.title)
+    if problem.case:
+        lines.append(f"{len(plan.problems):,} case(s); the first has {case_label(problem.case)}")
+    options = problem.method.model_dump(exclude_none=True) | {"seed": problem.seed}
+    lines.append(f"method: {problem.method_name} ({case_label(options)})")
+    for use in problem.models:
+        how = ("on arrays" if use.vectorized else "one sample a call") + ", in a child process" * use.isolate
+        lines.append(f"model {use.name}: {how}; inputs {', '.join(use.inputs) or 'none'}")
+    lines.append(f"results: {', '.join(problem.outcomes)}")
+    rows = []
+    for name, marginal in problem.joint.marginals.items():
+        frozen = marginal.frozen()
+        values = frozen.mean(), frozen.std(), *marginal.from_normal(_PERCENTILES)
+        rows.append([name, type(marginal).__name__, *map(number, values)])
+    return printable("\n".join(lines)) + "\n\n" + table(["variable", "family", "mean", "std", "5 %", "95 %"], [rows], 2)
+
+
+def try_once(problem: Problem) -> tuple[Batch, str]:
+    """Evaluate the medians, with the solver's output visible."""
+    started = time.perf_counter()
+    with Runner(show_output=True) as runner:
+        batch = evaluate(problem, runner, np.zeros(1, np.int64), np.zeros((1, len(problem.joint.names))))
+    groups = [
+        [[prefix + name, " ".join(map(number, np.ravel(column)))] for name, column in columns.items()]
+        for prefix, columns in (("", batch.responses), ("at least: ", batch.at_least), ("g: ", batch.g))
+        if columns
+    ]
+    return batch, "\n" + table([f"at the medians ({time.perf_counter() - started:.2g} s)", "value"], groups, 2)

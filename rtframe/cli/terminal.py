@@ -1,0 +1,53 @@
+"""Writing to the terminal. Users' text is never read as markup, and no number is ever cut short."""
+
+import os
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any, TextIO
+
+from rtframe.processes.environment import is_first_rank
+
+
+def printable(text: object) -> str:
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], str(text))
+
+
+def say(text: str) -> None:
+    """To standard error, and once for a whole MPI job."""
+    if is_first_rank():
+        print(printable(text), file=sys.stderr, flush=True)
+
+
+def claim_stdout() -> TextIO:
+    """The real standard output. Whatever a model or a solver prints from now on goes to standard error."""
+    sys.stdout.flush()
+    stream = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="backslashreplace")
+    os.dup2(2, 1)
+    return stream
+
+
+def table(headers: Sequence[str], groups: Iterable[Sequence[Sequence[Any]]], text_columns: int) -> str:
+    """Groups of rows, set apart if they have several rows. Columns after `text_columns` are aligned right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for place, header in enumerate(headers):
+        grid.add_column(printable(header), justify="left" if place < text_columns else "right")
+    previous: Sequence[Any] = ()
+    for rows in groups:
+        if previous and max(len(previous), len(rows)) > 1:
+            grid.add_row()
+        for row in rows:
+            grid.add_row(*map(printable, row))
+        previous = rows
+    console = Console(width=10_000, markup=False, highlight=False, emoji=False, color_system=None)
+    with console.capture() as captured:
+        console.print(grid)
+    return "".join(line.rstrip() + "\n" for line in captured.get().splitlines())
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    return "-" if value is None or value != value else f"{value:.{digits}g}"

@@ -1,0 +1,80 @@
+"""A run from start to end: who coordinates, who works, and what is closed in which order."""
+
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from rtframe.errors import StudyError, located
+from rtframe.execution import mpi
+from rtframe.execution.monitor import Monitor
+from rtframe.execution.pools import LocalPool
+from rtframe.execution.scheduler import Scheduler
+from rtframe.execution.signals import StopSignals
+from rtframe.registry import Registry
+from rtframe.result import Results
+from rtframe.store.store import FileStore, Store
+from rtframe.study.plan import make_plan
+from rtframe.study.study import Study, file_of
+
+
+@dataclass(frozen=True)
+class Options:
+    output: Path | None
+    workers: int
+    resume: bool
+    overwrite: bool
+    progress: bool
+
+
+def launch(get_study: Callable[[], Study], options: Options) -> Results:
+    """Only rank 0 calls `get_study`, and only once the other ranks can be told of its faults."""
+    with StopSignals() as signals, threadpool_limits(limits=1):
+        comm = mpi.communicator()
+        if comm is None:
+            return _coordinate(get_study, options, LocalPool(options.workers), signals)
+        if comm.rank != 0:
+            return mpi.serve(comm, signals)
+        pool = mpi.MpiPool(comm)
+        try:
+            if options.workers != 1:
+                raise StudyError("under MPI every rank is a worker; leave out --workers and start more ranks")
+            results = _coordinate(get_study, options, pool, signals)
+        except BaseException as error:
+            pool.release(error)
+            raise
+        pool.release(results)
+        return results
+
+
+def _coordinate(get_study: Callable[[], Study], options: Options, pool: LocalPool, signals: StopSignals) -> Results:
+    registry, output = Registry(), options.output
+    with signals.raising():
+        study = get_study()
+        _check(options, study)
+        plan = make_plan(study, registry)
+    with located(file=file_of(study)), ExitStack() as stack:
+        store = FileStore(plan, output, options.resume, options.overwrite) if output else Store(plan)
+        stack.enter_context(closing(store))
+        observers = [observer for _, observer in registry.call("rtframe_observer", show_progress=options.progress)]
+        monitor = stack.enter_context(closing(Monitor(observers, len(plan.problems), pool.size)))
+        for note in store.notes:
+            monitor.message(note)
+        if output is None and not all(problem.cheap for problem in plan.problems):
+            monitor.message("nothing is stored; give -o OUT.h5 to keep the evaluations and be able to resume")
+        stack.enter_context(closing(pool)).begin(plan.problems)
+        Scheduler(plan.problems, pool, store, monitor).run(signals)
+    return store.contents.results()
+
+
+def _check(options: Options, study: Study) -> None:
+    if options.workers < 1:
+        raise StudyError(f"--workers must be 1 or more, not {options.workers}")
+    if options.resume and options.overwrite:
+        raise StudyError("--resume and --overwrite exclude each other; give one")
+    if options.resume and options.output is None:
+        raise StudyError("--resume needs the file to continue; name it with -o")
+    if options.output and study.path and options.output.resolve() == study.path.resolve():
+        raise StudyError("this is the study itself; give -o another name, such as out.h5", file=str(options.output))
