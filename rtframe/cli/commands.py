@@ -60,7 +60,7 @@ def check(
     settings: Settings = None,
     trial: Annotated[bool, typer.Option("--trial", help="Also evaluate once, with the solver's output.")] = False,
 ) -> None:
-    """Find a study's faults before running it, and show how it is understood."""
+    """Find a study's faults, and show how it is understood."""
     from rtframe.cli.study_view import plan_text, try_once
     from rtframe.errors import located
     from rtframe.evaluation.tally import Tally
@@ -96,7 +96,7 @@ def show(
 
 
 def plugins(name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="One to describe.")] = None) -> None:
-    """List the methods, model types, distributions and commands, or give the keys of one."""
+    """List what is installed, or give the keys of one plugin."""
     from rtframe.cli.plugins_view import details, overview
 
     registry = Registry()

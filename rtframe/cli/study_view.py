@@ -43,4 +43,4 @@ def try_once(problem: Problem) -> tuple[Batch, str]:
         for prefix, columns in (("", batch.responses), ("at least: ", batch.at_least), ("g: ", batch.g))
         if columns
     ]
-    return batch, "\n" + table([f"at the medians ({time.perf_counter() - started:.2g} s)", "value"], groups, 2)
+    return batch, "\n" + table([f"at the medians ({time.perf_counter() - started:.2g} s)", "value"], groups, 1)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
@@ -28,14 +29,15 @@ def claim_stdout() -> TextIO:
 
 
 def table(headers: Sequence[str], groups: Iterable[Sequence[Sequence[Any]]], text_columns: int) -> str:
-    """Groups of rows, set apart if they have several rows. Columns after `text_columns` are aligned right."""
+    """Groups of several rows are set apart. Columns after `text_columns` hold numbers; with none, the last wraps."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
 
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for place, header in enumerate(headers):
-        grid.add_column(printable(header), justify="left" if place < text_columns else "right")
+        justify: Any = "left" if place < text_columns else "right"
+        grid.add_column(printable(header), justify=justify, no_wrap=place < len(headers) - 1, overflow="fold")
     previous: Sequence[Any] = ()
     for rows in groups:
         if previous and max(len(previous), len(rows)) > 1:
@@ -43,7 +45,8 @@ def table(headers: Sequence[str], groups: Iterable[Sequence[Sequence[Any]]], tex
         for row in rows:
             grid.add_row(*map(printable, row))
         previous = rows
-    console = Console(width=10_000, markup=False, highlight=False, emoji=False, color_system=None)
+    width = max(shutil.get_terminal_size((120, 0)).columns, 80) if text_columns == len(headers) else 10_000
+    console = Console(width=width, markup=False, highlight=False, emoji=False, color_system=None)
     with console.capture() as captured:
         console.print(grid)
     return "".join(line.rstrip() + "\n" for line in captured.get().splitlines())

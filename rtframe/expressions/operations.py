@@ -1,4 +1,4 @@
-"""What each operator and function of an expression does. NaN, a value that is not known, always propagates."""
+"""What each operator and function of an expression does. NaN, a value that is not known, propagates."""
 
 from collections.abc import Callable
 from functools import reduce

@@ -84,6 +84,8 @@ def _problem(case: Mapping[str, Any], spec: CaseSpec, registry: Registry, shelf:
 def _limit_states(spec: CaseSpec) -> dict[str, Expression]:
     if not spec.limit_states:
         raise StudyError('a study needs a limit state, such as strength = "R - S"')
+    if "" in spec.limit_states or "" in spec.systems:
+        raise StudyError("a limit state or system has an empty name; name it")
     limit_states = {}
     for name, formula in spec.limit_states.items():
         with located(name):

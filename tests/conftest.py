@@ -1,0 +1,21 @@
+import contextlib
+import os
+import signal
+
+import pytest
+from hypothesis import settings
+
+from support import processes_in
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """A working folder. Whatever a failed test leaves running in it is killed."""
+    monkeypatch.chdir(tmp_path)
+    yield tmp_path
+    for pid in processes_in(tmp_path):
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)

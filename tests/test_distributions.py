@@ -1,0 +1,104 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import rtframe
+from rtframe import StudyError
+from rtframe.registry import Registry
+from rtframe.schema import validate
+from support import STANDARD, evaluations, tables
+
+REGISTRY = Registry()
+FAMILIES = {name: {} for name in ["normal", "lognormal", "gumbel", "frechet", "weibull", "gamma", "exponential"]}
+FAMILIES |= {"uniform": {}, "beta": {"lower": 0, "upper": 500}, "truncated_normal": {"lower": 0}, "t": {"df": 9}}
+Z = np.linspace(-9, 9, 3601)
+
+
+def make(family, **parameters):
+    return validate(REGISTRY.find("distributions", family), parameters)
+
+
+def moments(distribution):
+    values, weights = distribution.from_normal(Z), stats.norm.pdf(Z) * (Z[1] - Z[0])
+    mean = weights @ values
+    return mean, math.sqrt(weights @ (values - mean) ** 2)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize(("mean", "cov"), [(0.02, 0.03), (150, 0.45)])
+def test_samples_have_the_moments_asked_for(family, mean, cov):
+    assert moments(make(family, mean=mean, cov=cov, **FAMILIES[family])) == pytest.approx((mean, mean * cov), rel=1e-5)
+
+
+@given(st.floats(-1e6, -1e-3), st.floats(0.5, 2), st.floats(0.01, 1))
+def test_the_three_forms_agree_and_std_is_positive_for_a_negative_mean(nominal, bias, cov):
+    mean = nominal * bias
+    for form in ({"mean": mean, "std": -mean * cov}, {"mean": mean, "cov": cov}, dict(nominal=nominal, bias=bias, cov=cov)):  # noqa: C408
+        assert moments(make("gumbel", **form)) == pytest.approx((mean, -mean * cov))
+
+
+@pytest.mark.parametrize(
+    ("family", "parameters", "reference"),
+    [
+        ("lognormal", {"mu": 1, "sigma": 0.3}, stats.lognorm(0.3, scale=math.e)),
+        ("gumbel", {"loc": 2, "scale": 3}, stats.gumbel_r(2, 3)),
+        ("frechet", {"shape": 4, "scale": 3}, stats.invweibull(4, scale=3)),
+        ("weibull", {"shape": 4, "scale": 3}, stats.weibull_min(4, scale=3)),
+        ("gamma", {"shape": 4, "scale": 3}, stats.gamma(4, scale=3)),
+        ("exponential", {"rate": 4}, stats.expon(scale=0.25)),
+        ("exponential", {"mean": 4}, stats.expon(scale=4)),
+        ("uniform", {"lower": -1, "upper": 3}, stats.uniform(-1, 4)),
+        ("beta", {"a": 2, "b": 5, "lower": 1, "upper": 3}, stats.beta(2, 5, 1, 2)),
+        ("truncated_normal", {"mu": 1, "sigma": 2, "lower": 0, "upper": 5}, stats.truncnorm(-0.5, 2, 1, 2)),
+        ("Rayleigh", {"scale": 2}, stats.rayleigh(scale=2)),
+    ],
+)
+def test_own_parameters_give_the_right_quantiles_far_into_both_tails(family, parameters, reference):
+    tails = stats.norm.sf([8, 1])
+    expected = [*reference.ppf(tails), *reference.isf(tails)]
+    assert make(family, **parameters).from_normal(np.array([-8.0, -1, 8, 1])) == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("family", "parameters", "message"),
+    [
+        ("normal", {"mean": 1}, r"give mean \+ std"),
+        ("normal", {"mean": 1, "std": 1, "cov": 1}, r"found cov \+ mean \+ std"),
+        ("normal", {"mean": 0, "cov": 0.1}, "no spread"),
+        ("normal", {"mean": 1, "cov": -0.1}, "positive"),
+        ("normal", {"mean": math.nan, "std": 1}, "finite"),
+        ("lognormal", {"mean": -1, "std": 1}, "positive mean"),
+        ("uniform", {"lower": 2, "upper": 1}, "less than upper"),
+        ("beta", {"mean": 0.5, "std": 0.6}, "below 0.5"),
+        ("truncated_normal", {"mean": 1, "std": 2, "lower": 0}, "mu and sigma"),
+        ("t", {"df": -1}, "does not accept"),
+        ("lognormall", {}, "did you mean 'lognormal'"),
+        ("poisson", {}, "unknown distribution"),
+    ],
+)
+def test_impossible_parameters_are_refused(family, parameters, message):
+    with pytest.raises(StudyError, match=message):
+        make(family, **parameters)
+
+
+def test_a_correlation_is_that_of_the_variables_themselves(folder):
+    wide = {"dist": "lognormal", "mean": 1, "cov": 1}
+    study = tables(samples=100_000, variables={"x": wide, "y": wide}, correlations=[{"between": ["x", "y"], "rho": 0.5}])
+    rtframe.run(study, "out.h5")
+    stored = evaluations("out.h5")
+    # For two lognormals, rho = (exp(r s^2) - 1) / (exp(s^2) - 1), and here s^2 = ln 2.
+    found = np.corrcoef(np.log(stored["variables/x"]), np.log(stored["variables/y"]))[0, 1]
+    assert found == pytest.approx(math.log(1.5) / math.log(2), abs=0.008)
+    study["correlations"][0]["rho"] = -0.6
+    with pytest.raises(StudyError, match=r"between -0\.500 and 1\.000"):
+        rtframe.check(study)
+
+
+def test_contradictory_correlations_are_refused():
+    pairs = [{"between": list(pair), "rho": rho} for pair, rho in (("xy", 0.9), ("yz", 0.9), ("xz", -0.9))]
+    with pytest.raises(StudyError, match="positive definite"):
+        rtframe.check(tables(variables=dict.fromkeys("xyz", STANDARD), correlations=pairs))

@@ -1,0 +1,154 @@
+"""Serial runs, local workers and a real mpiexec."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from support import (
+    MODES,
+    MPIEXEC,
+    assert_same_evaluations,
+    cli,
+    evaluations,
+    finish,
+    lines_of,
+    processes_in,
+    results_of,
+    start,
+    tables,
+    wait_for,
+    write_study,
+)
+
+HANG = "print(os.getpid(), file=open(HERE / 'busy', 'a'), flush=True)\nos.system('sleep 600')\nreturn {'margin': 1}"
+
+
+@pytest.mark.parametrize(
+    ("model", "analysis"),
+    [
+        ("", "samples = 150\nsampler = 'latin_hypercube'"),
+        ("isolate = false", "target_cov = 0.15"),
+        ("vectorized = true", "samples = 300001\nsampler = 'sobol'"),
+    ],
+)
+def test_every_way_of_running_gives_the_same_numbers(folder, model, analysis):
+    sweep = "\n[sweep]\n'variables.x.mean' = [0, 0.5]\n[[correlations]]\nbetween = ['x', 'y']\nrho = 0.3"
+    study = write_study(folder, "return {'margin': y - x + 1e-9 * (1.5 - x) ** 0.5}", model, analysis + sweep)
+    serial, *others = (results_of(study, "-o", f"{mode}.h5", mode=mode, status=3) for mode in MODES)
+    assert others == [serial, serial]
+    for mode in MODES[1:]:
+        assert_same_evaluations("serial.h5", f"{mode}.h5")
+
+
+@pytest.mark.parametrize(("mode", "workers"), [("workers", 2), ("mpi", 3)])
+def test_every_worker_computes_at_once_across_the_cases_of_a_sweep(folder, mode, workers):
+    body = f"""
+        (HERE / f"{{os.getpid()}}.here").touch()
+        while len(list(HERE.glob("*.here"))) < {workers}:
+            time.sleep(0.01)
+        return {{"margin": 1}}
+    """
+    study = write_study(folder, body, "timeout = 60", "samples = 1\n[sweep]\n'variables.x.mean' = [0, 1, 2]")
+    assert [result["pf"] for result in results_of(study, mode=mode)] == [0, 0, 0]
+
+
+def test_a_slow_evaluation_does_not_hold_up_the_others(folder):
+    body = """
+        time.sleep(0.03)
+        try:
+            (HERE / "first").touch(exist_ok=False)
+            while len(list(HERE.glob("*.done"))) < 11:
+                time.sleep(0.01)
+        except FileExistsError:
+            (HERE / f"{x}.done").touch()
+        return {"margin": 1}
+    """
+    assert results_of(write_study(folder, body, "timeout = 60", "samples = 12"), mode="mpi")[0]["pf"] == 0
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_model_has_one_blas_thread_and_none_of_the_launchers_variables(folder, mode):
+    body = """
+        import scipy.linalg, threadpoolctl
+        threads = max(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
+        return {"margin": threads, "launcher": sum(name.startswith(("PMI", "HYDRA")) for name in os.environ)}
+    """
+    study = write_study(folder, body, analysis="samples = 6")
+    (result,) = results_of(study, mode=mode, env={"OPENBLAS_NUM_THREADS": "2"})
+    assert (result["responses"]["m.margin"]["max"], result["responses"]["m.launcher"]["max"]) == (1, 0)
+
+
+@pytest.mark.parametrize("mode", MODES[1:])
+@pytest.mark.parametrize(("fault", "setting"), [("return 'not a dict'", ""), ("os._exit(7)", "isolate = false")])
+def test_an_error_on_one_worker_ends_the_job_while_others_are_busy(folder, mode, fault, setting):
+    body = f"if (HERE / 'busy').exists(): {fault}\n(HERE / 'busy').touch()\ntime.sleep(600)"
+    # The first sample waits, so that the second is sure to come second.
+    body = "time.sleep(abs(x) % 0.5)\n" + body
+    done = finish(start("run", write_study(folder, body, setting), mode=mode), timeout=100)
+    assert done.returncode != 0
+    if not setting:
+        assert (done.returncode, done.stderr.count("return a dict")) == (2, 1)
+    wait_for(lambda: not processes_in(folder), 10)
+
+
+def test_bad_input_under_mpi_is_reported_once(folder):
+    done = cli("run", "absent.toml", mode="mpi", status=2)
+    assert (done.stderr.count("absent.toml"), done.stdout) == (1, "")
+
+
+def test_a_launcher_of_another_mpi_is_noticed(folder):
+    done = cli("run", write_study(folder), "-o", "out.h5", env={"OMPI_COMM_WORLD_SIZE": "4"}, status=1)
+    assert "MPI libraries" in done.stderr
+    assert not (folder / "out.h5").exists()
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_a_busy_run_and_keeps_its_work(folder, mode, number):
+    study = write_study(folder, "if x < 1.2: return {'margin': 1}\n" + HANG)
+    process = start("run", study, "-o", "out.h5", mode=mode)
+    wait_for(lambda: len(lines_of(folder / "busy")) == MODES.index(mode) + 1)
+    process.send_signal(number)
+    done = finish(process, timeout=60)
+    assert done.returncode != 0
+    assert f"stopped by {number.name}" in done.stderr
+    assert "Traceback" not in done.stderr
+    wait_for(lambda: not processes_in(folder), 10)
+    margins = evaluations("out.h5")["g/g"]
+    assert set(margins) == {1}
+    assert sorted(path.name for path in folder.glob("out.h5*")) == ["out.h5"]
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_signal_to_every_process_leaves_no_evaluation_unresolved(folder, mode):
+    study = write_study(folder, "if x < 1.2: return {'margin': 1}\n" + HANG)
+    process = start("run", study, "-o", "out.h5", mode=mode)
+    wait_for(lambda: len(lines_of(folder / "busy")) == MODES.index(mode) + 1)
+    for pid in processes_in(folder):
+        if b"rtframe" in open(f"/proc/{pid}/cmdline", "rb").read() and (mode != "mpi" or pid != process.pid):  # noqa: PTH123, SIM115
+            os.kill(pid, signal.SIGTERM)
+    assert finish(process, timeout=60).returncode == 1
+    assert set(evaluations("out.h5")["g/g"]) == {1}
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_killing_the_command_leaves_no_orphan(folder, mode):
+    process = start("run", write_study(folder, HANG), mode=mode)
+    wait_for(lambda: len(lines_of(folder / "busy")) == MODES.index(mode) + 1)
+    process.kill()
+    finish(process)
+    wait_for(lambda: not processes_in(folder), 20)
+
+
+def test_a_script_under_mpiexec_gets_the_results_on_every_rank(folder):
+    (folder / "script.py").write_text(
+        "import os, rtframe\n"
+        f"pfs = [rtframe.run({tables('1 - x', 20_000)!r})['g'].pf for _ in range(2)]\n"
+        "open(f'{os.getpid()}.pf', 'w').write(str(pfs[1]))\n"
+    )
+    subprocess.run([MPIEXEC, "-n", "2", sys.executable, "script.py"], check=True, timeout=100)
+    first, second = (float(path.read_text()) for path in folder.glob("*.pf"))
+    assert first == second == pytest.approx(0.1587, abs=0.01)
