@@ -36,7 +36,9 @@ seed = 3
 
 def write_study(folder, body='return {"margin": y - x}', model="", analysis="samples = 200"):
     """A study of one model, f(x, y), with this body."""
-    header = "import os, signal, time\nfrom pathlib import Path\nHERE = Path(__file__).parent\nheld = []\ndef f(x, y):\n"
+    header = (
+        "import os, signal, time\nfrom pathlib import Path\nHERE = Path(__file__).parent\nheld = []\ndef f(x, y):\n"
+    )
     (folder / "model.py").write_text(header + textwrap.indent(textwrap.dedent(body), "    ") + "\n")
     (folder / "study.toml").write_text(STUDY.format(model=model, analysis=analysis))
     return folder / "study.toml"

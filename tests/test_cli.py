@@ -69,7 +69,9 @@ def test_check_evaluates_only_for_a_trial(folder):
 
 def test_plugins_lists_names_and_describes_keys_with_units():
     assert {"monte_carlo", "python", "rc_frame", "gumbel", "run"} <= set(cli("plugins").stdout.split())
-    assert {"sections.NAME.ties", "solver.tolerance", "MPa", "timeout"} <= set(cli("plugins", "rc_frame").stdout.split())
+    assert {"sections.NAME.ties", "solver.tolerance", "MPa", "timeout"} <= set(
+        cli("plugins", "rc_frame").stdout.split()
+    )
 
 
 def test_the_table_shows_bounds_and_users_text_as_it_is():

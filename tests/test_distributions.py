@@ -37,7 +37,11 @@ def test_samples_have_the_moments_asked_for(family, mean, cov):
 @given(st.floats(-1e6, -1e-3), st.floats(0.5, 2), st.floats(0.01, 1))
 def test_the_three_forms_agree_and_std_is_positive_for_a_negative_mean(nominal, bias, cov):
     mean = nominal * bias
-    for form in ({"mean": mean, "std": -mean * cov}, {"mean": mean, "cov": cov}, dict(nominal=nominal, bias=bias, cov=cov)):  # noqa: C408
+    for form in (
+        {"mean": mean, "std": -mean * cov},
+        {"mean": mean, "cov": cov},
+        dict(nominal=nominal, bias=bias, cov=cov),
+    ):
         assert moments(make("gumbel", **form)) == pytest.approx((mean, -mean * cov))
 
 
@@ -87,7 +91,9 @@ def test_impossible_parameters_are_refused(family, parameters, message):
 
 def test_a_correlation_is_that_of_the_variables_themselves(folder):
     wide = {"dist": "lognormal", "mean": 1, "cov": 1}
-    study = tables(samples=100_000, variables={"x": wide, "y": wide}, correlations=[{"between": ["x", "y"], "rho": 0.5}])
+    study = tables(
+        samples=100_000, variables={"x": wide, "y": wide}, correlations=[{"between": ["x", "y"], "rho": 0.5}]
+    )
     rtframe.run(study, "out.h5")
     stored = evaluations("out.h5")
     # For two lognormals, rho = (exp(r s^2) - 1) / (exp(s^2) - 1), and here s^2 = ln 2.

@@ -22,7 +22,9 @@ def test_lognormal_resistance_and_load_give_the_closed_form(sampler):
     assert (result.calls, result.converged, result.unresolved, result.warnings) == (400_000, True, 0, ())
 
 
-@given(st.sampled_from(list(SAMPLERS)), st.integers(0, 2**63 - 1), st.sampled_from([0, 4000, 65_400]), st.integers(1, 299))
+@given(
+    st.sampled_from(list(SAMPLERS)), st.integers(0, 2**63 - 1), st.sampled_from([0, 4000, 65_400]), st.integers(1, 299)
+)
 def test_a_point_depends_on_the_seed_and_its_index_alone(name, seed, start, cut):
     sampler = SAMPLERS[name](seed, 2)
     parts = [sampler.draw(start, start + cut), sampler.draw(start + cut, start + 300)]

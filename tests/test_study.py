@@ -32,7 +32,7 @@ from support import STANDARD, python_model, tables, write_study
         ("m.margin", "m.margin < 0", "limit_states.g", "not a comparison"),
         ("[analysis]", '[systems]\ns = { series = ["g", "h"] }\n[analysis]', "systems.s.series", "choose from g, s"),
         ("[analysis]", '[systems]\ns = { series = ["g", "s"] }\n[analysis]', "systems.s", "break the cycle"),
-        ("[analysis]", '[constants]\nx = 1\n[analysis]', "variables.x", "rename"),
+        ("[analysis]", "[constants]\nx = 1\n[analysis]", "variables.x", "rename"),
         ("[analysis]", '[sweep]\n"constants.k" = [1]\n[analysis]', "sweep.constants.k", "has no 'k'"),
         ("[analysis]", '[sweep]\n"variables.x.std" = [1, -1]\n[analysis]', "variables.x.std", "std = -1"),
         ("[analysis]", '[sweep]\n"variables.x.std" = []\n[analysis]', "sweep.variables.x.std", "one or more"),
@@ -102,5 +102,7 @@ def test_models_chain_in_any_order_and_systems_nest():
         )
     )
     a, both = norm.sf(1), 0.5 * norm.sf(0.5)
-    assert [results[name].pf for name in ("a", "both", "outer")] == pytest.approx([a, both, a + both - a * both], abs=0.004)
+    assert [results[name].pf for name in ("a", "both", "outer")] == pytest.approx(
+        [a, both, a + both - a * both], abs=0.004
+    )
     assert {result.calls for result in results} == {8192}

@@ -5,7 +5,7 @@ import threading
 import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue, SimpleQueue
 from typing import Any
 
 from rtframe.errors import RunError, StudyError
@@ -20,7 +20,8 @@ class Finished:
     done: Done
 
 
-Inbox = SimpleQueue[Any]
+# Not a SimpleQueue: up to Python 3.12, its get() blocks for ever if a short timeout runs out just as it starts.
+Inbox = Queue[Any]
 """What the coordinator hears from its threads. An exception in it ends the run."""
 
 
@@ -70,7 +71,7 @@ class _WorkerProcess:
 class LocalPool:
     def __init__(self, size: int, first_number: int = 0) -> None:
         self.size = size
-        self.inbox: Inbox = SimpleQueue()
+        self.inbox: Inbox = Queue()
         self._workers: list[Worker | _WorkerProcess] = []
         self._threads: list[WorkerThread] = []
         self._local_size, self._first_number = size, first_number

@@ -21,6 +21,7 @@ RESPONSES = {
     "period": Quantity("first period, under gravity load", "s"),
     "collapsed": Quantity("1 if a storey reached solver.collapse_drift, else 0"),
     "recoveries": Quantity("steps that needed another algorithm or a smaller step"),
+    "restarts": Quantity("times the analysis started again, with smaller steps and thinner fibres"),
     "storey_drift": Quantity("peak drift ratio of each storey, from the bottom", vector=True),
     "floor_acceleration": Quantity("peak absolute acceleration of each floor", "g", vector=True),
     "storey_residual_drift": Quantity("residual drift ratio of each storey, with its sign", vector=True),
@@ -29,7 +30,8 @@ RESPONSES = {
 GROUND_MOTION_TAG = 1_000_000
 GRAVITY_STEPS = 10
 GRAVITY_TOLERANCE = 1e-8
-RERUN_REFINEMENTS = (1, 2, 3)
+# For each attempt, how many times finer than asked the time step and the fibres are.
+ATTEMPTS = ((1, 1), (2, 2), (2, 4), (4, 3))
 QUIET_PERIODS = 4
 STEPS_A_PERIOD_WHEN_COARSENED = 50
 FEWEST_STEPS_A_PERIOD = 20
@@ -40,21 +42,21 @@ class _Collapse(Exception):
 
 
 def analyse(
-    build: Callable[[], Sequence[Floor]], record: Record, damping: Damping, solver: Solver
+    build: Callable[[int], Sequence[Floor]], record: Record, damping: Damping, solver: Solver
 ) -> Mapping[str, Any] | Partial:
-    """Shake the structure that `build` defines, gravity loads included, and give RESPONSES.
+    """Shake the structure that `build(fineness)` defines, gravity loads included, and give RESPONSES.
 
     A state from which no step converges is a dead end for that history only, so the last recovery is to start
-    again with smaller steps.
+    again, with smaller steps and thinner fibres: a thick fibre that spalls makes its section snap.
     """
     dead_ends = []
-    for refinement in RERUN_REFINEMENTS:
-        floors = build()
+    for restarts, (refinement, fineness) in enumerate(ATTEMPTS):
+        floors = build(fineness)
         try:
             apply_gravity(weight_of(floors))
         except NotConverged:
             return Partial("the gravity analysis did not converge")
-        shaking = _Shaking(floors, first_period(), solver)
+        shaking = _Shaking(floors, first_period(), solver, restarts)
         _add_damping(damping, shaking.period)
         try:
             shaking.follow(record, refinement)
@@ -95,9 +97,9 @@ def _add_damping(damping: Damping, period: float) -> None:
 class _Shaking:
     """One attempt at the whole record."""
 
-    def __init__(self, floors: Sequence[Floor], period: float, solver: Solver) -> None:
+    def __init__(self, floors: Sequence[Floor], period: float, solver: Solver, restarts: int) -> None:
         self.period, self.time = period, 0.0
-        self._solver = solver
+        self._solver, self._restarts = solver, restarts
         self._tracker = Tracker(floors)
         self._stepper = Stepper.transient(solver.tolerance * weight_of(floors))
         self._times: NDArray[Any] = np.zeros(1)
@@ -176,4 +178,4 @@ class _Shaking:
         return {"acceleration": peaks.max(), "floor_acceleration": peaks}
 
     def _always_known(self) -> dict[str, Any]:
-        return {"period": self.period, "recoveries": self._stepper.recoveries}
+        return {"period": self.period, "recoveries": self._stepper.recoveries, "restarts": self._restarts}

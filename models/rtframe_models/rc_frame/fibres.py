@@ -9,11 +9,13 @@ MM = 1e-3
 MPA = 1e3
 COVER_LAYERS = 2
 # Concrete07 divides by its tensile strength, so "none" has to be a small share of the real one.
-NO_TENSION = 1e-3
+NO_TENSION = 1e-5
+PRECRACKING = 20
 STEEL02_TRANSITION = (18.0, 0.925, 0.15)
 
 
-def define_section(tag: int, section: Section, inputs: Inputs, materials: Materials, mesh: Mesh) -> None:
+def define_section(tag: int, section: Section, inputs: Inputs, materials: Materials, mesh: Mesh, fineness: int) -> None:
+    """`fineness` multiplies the number of fibres through the depth."""
     ops = opensees()
     plain = unconfined(inputs.fc)
     depth, width = section.depth * MM, section.width * MM
@@ -21,7 +23,7 @@ def define_section(tag: int, section: Section, inputs: Inputs, materials: Materi
         ops.section("Elastic", tag, plain.modulus * MPA, width * depth, width * depth**3 / 12)
         return
 
-    cover, core, steel = 3 * tag, 3 * tag + 1, 3 * tag + 2
+    cover, core, steel = 5 * tag, 5 * tag + 2, 5 * tag + 4
     _define_concrete(cover, plain, materials)
     _define_concrete(core, confined(plain, section.confining_pressures(inputs.tie_fy or inputs.fy)), materials)
     ops.uniaxialMaterial(
@@ -29,27 +31,27 @@ def define_section(tag: int, section: Section, inputs: Inputs, materials: Materi
     )
 
     edge, core_width = section.core_depth * MM / 2, section.core_width * MM
+    layers, cover_layers = mesh.layers * fineness, COVER_LAYERS * fineness
     # By default OpenSees moves the member's axis to the centroid of the fibre areas, which unequal bars shift.
     ops.section("Fiber", tag, "-noCentroid")
-    ops.patch("rect", core, mesh.layers, mesh.strips, -edge, 0.0, edge, core_width)
-    ops.patch("rect", cover, mesh.layers, 1, -edge, core_width, edge, width)
-    ops.patch("rect", cover, COVER_LAYERS, 1, edge, 0.0, depth / 2, width)
-    ops.patch("rect", cover, COVER_LAYERS, 1, -depth / 2, 0.0, -edge, width)
+    ops.patch("rect", core, layers, mesh.strips, -edge, 0.0, edge, core_width)
+    ops.patch("rect", cover, layers, 1, -edge, core_width, edge, width)
+    ops.patch("rect", cover, cover_layers, 1, edge, 0.0, depth / 2, width)
+    ops.patch("rect", cover, cover_layers, 1, -depth / 2, 0.0, -edge, width)
     for row in section.bar_rows():
         ops.fiber(row.height * MM, 0.0, row.area * MM**2, steel)
 
 
 def _define_concrete(tag: int, concrete: Concrete, materials: Materials) -> None:
+    """Takes the next tag too."""
+    ops = opensees()
     tension = concrete.tensile_strength * (1.0 if materials.concrete_tension else NO_TENSION)
-    opensees().uniaxialMaterial(
-        "Concrete07",
-        tag,
-        -concrete.strength * MPA,
-        -concrete.peak_strain,
-        concrete.modulus * MPA,
-        tension * MPA,
-        2 * tension / concrete.modulus,
-        2.0,
-        concrete.straight_from,
-        concrete.shape,
-    )
+    cracking_strain = 2 * tension / concrete.modulus
+    compression = -concrete.strength * MPA, -concrete.peak_strain, concrete.modulus * MPA
+    parameters = (*compression, tension * MPA, cracking_strain, 2.0, concrete.straight_from, concrete.shape)
+    if materials.concrete_tension:
+        ops.uniaxialMaterial("Concrete07", tag, *parameters)
+        return
+    # Cracked from the start: a Concrete07 fibre that is crushed before it cracks can unload into megapascals of tension.
+    ops.uniaxialMaterial("Concrete07", tag + 1, *parameters)
+    ops.uniaxialMaterial("InitStrainMaterial", tag, tag + 1, PRECRACKING * cracking_strain)

@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -45,4 +46,5 @@ class RcFrame(description.Frame, Model):
     def evaluate(self, inputs: Mapping[str, Any]) -> Mapping[str, Any] | Partial:
         sample = description.Inputs(**inputs)
         record = self._record.scaled(sample.scale)
-        return time_history.analyse(lambda: build(self, sample), record, self.damping, self.solver)
+        builder = partial(build, self, sample, self.solver.tolerance)
+        return time_history.analyse(builder, record, self.damping, self.solver)

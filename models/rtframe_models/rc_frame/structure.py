@@ -10,19 +10,22 @@ from rtframe_models.rc_frame.fibres import MM, define_section
 TONNE_PER_KG = 1e-3
 COLUMN, BEAM = 1, 2
 # With the default 10 iterations an element can stick at a kink of Concrete07, and then no step converges.
-ELEMENT_ITERATIONS = ("-iter", 50, 1e-10)
+ELEMENT_ITERATIONS = 50
+# Of work, in kN m. A looser one leaves more noise in the element forces than the solver allows.
+LOOSEST_ELEMENT_TOLERANCE, TIGHTEST_ELEMENT_TOLERANCE = 1e-10, 1e-16
 # Area, modulus and inertia: rigid along its axis, and with no bending stiffness to speak of.
 LEANING_COLUMN = (100.0, 3e7, 1e-12)
 
 
-def build(frame: Frame, inputs: Inputs) -> list[Floor]:
-    builder = _Builder(frame, inputs)
+def build(frame: Frame, inputs: Inputs, solver_tolerance: float, fineness: int = 1) -> list[Floor]:
+    builder = _Builder(frame, inputs, solver_tolerance, fineness)
     return [builder.add_storey(level) for level in range(1, len(frame.storeys) + 1)]
 
 
 class _Builder:
-    def __init__(self, frame: Frame, inputs: Inputs) -> None:
+    def __init__(self, frame: Frame, inputs: Inputs, solver_tolerance: float, fineness: int) -> None:
         self._frame, self._inputs = frame, inputs
+        self._tolerance = min(max(solver_tolerance**2, TIGHTEST_ELEMENT_TOLERANCE), LOOSEST_ELEMENT_TOLERANCE)
         self._elements = count(1)
         self._leaning_line = len(frame.bays) + 1
         self._section_tags: dict[str, int] = {}
@@ -35,17 +38,17 @@ class _Builder:
         ops.geomTransf("Linear", BEAM)
         ops.timeSeries("Linear", 1)
         ops.pattern("Plain", 1, 1)
-        self._add_sections()
+        self._add_sections(fineness)
         self._add_nodes()
 
     def _node(self, level: int, line: int) -> int:
         return level * (self._leaning_line + 1) + line + 1
 
-    def _add_sections(self) -> None:
+    def _add_sections(self, fineness: int) -> None:
         frame, inputs = self._frame, self._inputs
         for tag, (name, nominal) in enumerate(frame.sections.items(), start=1):
             section = nominal.resized(inputs.depth_factor, inputs.width_factor)
-            define_section(tag, section, inputs, frame.materials, frame.mesh)
+            define_section(tag, section, inputs, frame.materials, frame.mesh, fineness)
             opensees().beamIntegration("Lobatto", tag, tag, frame.mesh.points)
             self._section_tags[name] = tag
             self._member_mass[name] = inputs.density * TONNE_PER_KG * section.depth * section.width * MM**2
@@ -90,7 +93,8 @@ class _Builder:
 
     def _add_member(self, start: int, end: int, kind: int, section: str) -> int:
         tag = next(self._elements)
-        opensees().element("forceBeamColumn", tag, start, end, kind, self._section_tags[section], *ELEMENT_ITERATIONS)
+        iteration = "-iter", ELEMENT_ITERATIONS, self._tolerance
+        opensees().element("forceBeamColumn", tag, start, end, kind, self._section_tags[section], *iteration)
         return tag
 
     def _add_leaning_column(self, level: int, load: float) -> None:
