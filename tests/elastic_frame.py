@@ -23,16 +23,23 @@ def member_stiffness(modulus, depth, width, length, vertical):
     return turn.T @ local @ turn
 
 
-def respond(bays, heights, column, beam, modulus, density, floor_masses, record):
-    """First period, peak storey drifts and peak absolute floor accelerations. `floor_masses` are in kg a metre of span."""
+def respond(bays, heights, column, beam, modulus, density, floor_masses, carried, record):
+    """First period, peak storey drifts and peak absolute floor accelerations.
+
+    `floor_masses` are in kg a metre of span. The beams carry the weight of the share `carried`; the rest leans.
+    """
     lines, levels = len(bays) + 1, len(heights)
     stiffness, mass = np.zeros((3 * lines * (levels + 1),) * 2), np.zeros((levels + 1, lines))
+    gravity = np.zeros(len(stiffness))
 
     def add(start, end, size, length, load):
         dofs = [3 * (level * lines + line) + axis for level, line in (start, end) for axis in range(3)]
         stiffness[np.ix_(dofs, dofs)] += member_stiffness(modulus, *size, length, start[1] == end[1])
+        own = density * size[0] * size[1]
         for node in (start, end):
-            mass[node] += (density * size[0] * size[1] + load) * length / 2
+            mass[node] += (own + load) * length / 2
+        lever = length / 6 * (start[0] == end[0])
+        gravity[dofs] -= G * (own + carried * load) * length / 2 * np.array([0, 1, lever, 0, 1, -lever])
 
     for level, height in enumerate(heights, start=1):
         for line in range(lines):
@@ -41,7 +48,9 @@ def respond(bays, heights, column, beam, modulus, density, floor_masses, record)
             add((level, line), (level, line + 1), beam, bay, floor_masses[level - 1])
 
     mass = mass[1:]
-    lateral = np.linalg.inv(np.linalg.inv(stiffness[3 * lines :, 3 * lines :])[::3, ::3])
+    flexibility = np.linalg.inv(stiffness[3 * lines :, 3 * lines :])
+    lateral = np.linalg.inv(flexibility[::3, ::3])
+    sway_forces = lateral @ flexibility[::3] @ gravity[3 * lines :]
     to_floors = np.kron(np.eye(levels), np.ones(lines)) * mass.ravel() / mass.sum(axis=1)[:, None]
     to_drifts = np.diff(to_floors, axis=0, prepend=0) / np.array(heights)[:, None]
     weight_above = G * np.cumsum(mass.sum(axis=1)[::-1])[::-1]
@@ -49,7 +58,7 @@ def respond(bays, heights, column, beam, modulus, density, floor_masses, record)
 
     squares, shapes = eigh(lateral, np.diag(mass.ravel()))
     omegas, time = np.sqrt(squares), np.arange(len(record.acceleration)) * record.dt
-    displacement = acceleration = 0
+    displacement, acceleration = np.linalg.solve(lateral, sway_forces)[:, None], 0
     for omega, shape in zip(omegas, shapes.T, strict=True):
         # Rayleigh damping of 5 % at the first frequency and at five times it.
         viscous = 0.1 * (5 * omegas[0] ** 2 + omega**2) / (6 * omegas[0])

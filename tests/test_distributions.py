@@ -40,7 +40,7 @@ def test_the_three_forms_agree_and_std_is_positive_for_a_negative_mean(nominal, 
     for form in (
         {"mean": mean, "std": -mean * cov},
         {"mean": mean, "cov": cov},
-        dict(nominal=nominal, bias=bias, cov=cov),
+        {"nominal": nominal, "bias": bias, "cov": cov},
     ):
         assert moments(make("gumbel", **form)) == pytest.approx((mean, -mean * cov))
 

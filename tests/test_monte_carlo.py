@@ -45,10 +45,10 @@ def test_intervals_cover_the_truth(sampler, samples):
     formulas = {"one": "1 - x", "sum": "1.5 - (x + y + z) / sqrt(3)", "ball": "6 - x*x - y*y - z*z", "rare": "3 - y"}
     study = tables(samples=samples, variables=dict.fromkeys("xyz", STANDARD), limit_states=formulas)
     study["analysis"]["sampler"] = sampler
-    results = rtframe.run(study | {"sweep": {"analysis.seed": range(200)}})
+    results = rtframe.run(study | {"sweep": {"analysis.seed": range(500)}})
     for name, pf in truth.items():
         covered = [r.pf_interval[0] <= pf <= r.pf_interval[1] for r in results if r.limit_state == name]
-        assert np.mean(covered) >= 0.91, name
+        assert sum(covered) >= stats.binom.ppf(0.001, 500, 0.95), name
 
 
 @pytest.mark.parametrize("sampler", ["latin_hypercube", "sobol"])

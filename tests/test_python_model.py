@@ -33,6 +33,11 @@ def test_a_malformed_answer_stops_the_run(folder, function, vectorized, message)
     assert not list(folder.iterdir())
 
 
+def test_a_response_missing_from_one_sample_is_never_passed_over():
+    with pytest.raises(StudyError, match="no response 'y'"):
+        rtframe.run(tables("m.y", models=python_model(lambda x: {"y": x} if x < 2.5 else {"error": 1})))
+
+
 def test_a_model_cannot_change_the_samples(folder):
     def model(x):
         x *= 0

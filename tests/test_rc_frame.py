@@ -19,9 +19,9 @@ from support import ROOT, assert_same_evaluations, cli, evaluations, processes_i
 
 @pytest.mark.parametrize("record", ["p695:NIS000", "p695:H-E11230"])
 def test_an_elastic_frame_agrees_with_modal_analysis(folder, record):
-    found = shake(record=record, **{"materials.elastic": True, "solver.substeps": 4, "solver.coarsen_to": 0})
+    found = shake(record=record, **{"materials.elastic": True, "solver.substeps": 8, "solver.coarsen_to": 0})
     period, drifts, accelerations = elastic_frame.respond(
-        [6, 4], [4, 3], (0.45, 0.4), (0.5, 0.3), 8200e6 * 30**0.375, 2400, [650 * 9, 500 * 9], p695.find(record)
+        [6, 4], [4, 3], (0.45, 0.4), (0.5, 0.3), 8200e6 * 30**0.375, 2400, [650 * 9, 500 * 9], 1 / 3, p695.find(record)
     )
     assert found["period"] == pytest.approx(period, rel=2e-4)
     assert found["storey_drift"] == pytest.approx(drifts, rel=0.003)
@@ -84,7 +84,7 @@ def shake_with_a_stuck_solver(stuck_attempts):
 
 def test_a_dead_end_starts_again_and_is_never_called_a_collapse():
     clean, restarted, stuck = (in_child(shake_with_a_stuck_solver, attempts) for attempts in (0, 1, 99))
-    assert (clean["restarts"], restarted["restarts"]) == (0, 1)
+    assert (clean["restarts"], restarted["restarts"], stuck.responses["restarts"]) == (0, 1, 3)
     assert restarted["drift"] == pytest.approx(clean["drift"], rel=0.03)
     assert "no convergence after 3.0" in stuck.reason
     assert not {"collapsed", "drift"} & stuck.responses.keys()

@@ -31,7 +31,8 @@ def find(record_id: str) -> Record:
         known |= {name.lower(): record for name, record in components(record_set).items()}
         if record := known.get(record_id.strip().lower()):
             return record
-    wanted = PREFIX + record_id.lower().removeprefix(PREFIX)
-    nearest = [known[name].name for name in get_close_matches(wanted, known, n=3, cutoff=0.7)]
+    # Without the prefix, which would make every id look like every other.
+    wanted, names = record_id.lower().removeprefix(PREFIX), [name.removeprefix(PREFIX) for name in known]
+    nearest = sorted(known[PREFIX + name].name for name in get_close_matches(wanted, names, n=3, cutoff=0.7))
     cure = f"did you mean {' or '.join(nearest)}?" if nearest else "give the id of a component, such as p695:NIS000"
     raise StudyError(f"there is no record '{record_id}'; {cure}")

@@ -21,6 +21,8 @@ class Outcome:
     at_least: Mapping[str, Floats]
     reasons: Mapping[int, str]
     """By row."""
+    answers: frozenset[tuple[str, ...]]
+    """The names of the responses, from each call that ran to its end."""
 
 
 def run_model(runner: Runner, use: ModelUse, inputs: Mapping[str, Floats], count: int) -> Outcome:
@@ -53,7 +55,10 @@ def run_model(runner: Runner, use: ModelUse, inputs: Mapping[str, Floats], count
         return {name: column(values) for name, values in joined.items()}
 
     return Outcome(
-        table([reply.responses for _, reply in parts]), table([reply.at_least for _, reply in parts]), reasons
+        table([reply.responses for _, reply in parts]),
+        table([reply.at_least for _, reply in parts]),
+        reasons,
+        frozenset(tuple(reply.responses) for _, reply in parts if not reply.reason),
     )
 
 

@@ -61,8 +61,9 @@ def _used_responses(problem: Problem, model: str, outcome: Outcome, count: int) 
         for name in (name for name in expression.names if name.startswith(f"{model}.")):
             response = name.partition(".")[2]
             column = outcome.responses.get(response)
-            if column is None and len(outcome.reasons) < count:
-                cure = suggest(response, outcome.responses)
+            # Call by call, so that the outcome does not depend on which samples share a task.
+            if lacking := [given for given in outcome.answers if response not in given]:
+                cure = f"{suggest(response, lacking[0])} (return None for a value that is not known)"
                 raise StudyError(f"the model '{model}' returned no response '{response}'; {cure}", key)
             if column is not None and column.shape[1:] not in ((), (1,)):
                 raise StudyError(f"'{name}' has several values; an expression can use only single ones", key)

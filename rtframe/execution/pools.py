@@ -20,7 +20,7 @@ class Finished:
     done: Done
 
 
-# Not a SimpleQueue: up to Python 3.12, its get() blocks for ever if a short timeout runs out just as it starts.
+# Not a SimpleQueue: in Python 3.11, its get() blocks for ever if a short timeout runs out just as it starts.
 Inbox = Queue[Any]
 """What the coordinator hears from its threads. An exception in it ends the run."""
 

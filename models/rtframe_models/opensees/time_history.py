@@ -65,7 +65,7 @@ def analyse(
             return shaking.collapsed()
         except NotConverged:
             dead_ends.append(shaking)
-    return max(dead_ends, key=lambda shaking: shaking.time).not_converged()
+    return max(dead_ends, key=lambda shaking: shaking.time).not_converged(restarts)
 
 
 def weight_of(floors: Sequence[Floor]) -> float:
@@ -163,10 +163,10 @@ class _Shaking:
             at_least=self._drifts() | {"residual_drift": self._tracker.peak_drift.max()},
         )
 
-    def not_converged(self) -> Partial:
+    def not_converged(self, restarts: int) -> Partial:
         return Partial(
             f"no convergence after {self.time:.2f} s of shaking, at a drift of {np.abs(self._tracker.drift).max():.4f}",
-            responses=self._always_known(),
+            responses=self._always_known() | {"restarts": restarts},
             at_least=self._drifts() | self._accelerations(),
         )
 

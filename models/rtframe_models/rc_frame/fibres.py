@@ -52,6 +52,6 @@ def _define_concrete(tag: int, concrete: Concrete, materials: Materials) -> None
     if materials.concrete_tension:
         ops.uniaxialMaterial("Concrete07", tag, *parameters)
         return
-    # Cracked from the start: a Concrete07 fibre that is crushed before it cracks can unload into megapascals of tension.
+    # Cracked from the start: a Concrete07 fibre crushed before it cracks can unload into megapascals of tension.
     ops.uniaxialMaterial("Concrete07", tag + 1, *parameters)
     ops.uniaxialMaterial("InitStrainMaterial", tag, tag + 1, PRECRACKING * cracking_strain)
