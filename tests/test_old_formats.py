@@ -1,0 +1,33 @@
+"""Files of every format version, as that version wrote them, must open whole."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+import rtframe
+from support import ROOT, evaluations
+
+
+@pytest.fixture(params=sorted((ROOT / "tests/fixtures").glob("format_*")), ids=lambda path: path.name)
+def old_files(request, folder):
+    shutil.copytree(request.param, folder, dirs_exist_ok=True)
+
+
+def test_a_finished_file_loads_and_extends(old_files):
+    x = evaluations("finished.h5")["variables/x"].reshape(2, 12)
+    low, high, _ = zip(*np.reshape(list(rtframe.load("finished.h5")), (2, 3)), strict=True)
+    assert [result.pf for result in low] == list((x >= 0.5).mean(axis=1))
+    assert [result.unresolved for result in high] == list((x > 1.5).sum(axis=1))
+
+    before = evaluations("finished.h5")
+    rtframe.run(rtframe.Study.read("study.toml").with_values({"analysis.samples": 13}), "finished.h5", resume=True)
+    after = evaluations("finished.h5")
+    np.testing.assert_equal({name: column[after["index"] < 12] for name, column in after.items()}, before)
+
+
+def test_a_killed_file_gives_what_its_journal_holds_and_resumes(old_files):
+    whole = rtframe.load("finished.h5")
+    assert list(rtframe.load("killed.h5")) == list(whole)[:3]
+    assert rtframe.run("study.toml", "killed.h5", resume=True) == whole
+    np.testing.assert_equal(evaluations("killed.h5"), evaluations("finished.h5"))
