@@ -95,7 +95,8 @@ class TruncatedNormal(ByMoments):
 
         def misfit(guess: Floats) -> Floats:
             cut_mean, variance = self._cut(*parent(guess)).stats()
-            return np.nan_to_num([(cut_mean - mean) / std, variance / std**2 - 1], nan=1e6)
+            errors: Floats = np.array([(cut_mean - mean) / std, variance / std**2 - 1])
+            return np.nan_to_num(errors, nan=1e6)
 
         with np.errstate(all="ignore"):
             fit = least_squares(misfit, [0.0, 0.0], bounds=([-200, -1], [200, 4]), xtol=1e-14, ftol=1e-14, gtol=1e-14)
