@@ -37,7 +37,7 @@ def test_a_very_stiff_frame_moves_with_the_ground(folder):
 
 def base_reactions():
     ops = opensees()
-    floors = build(RcFrame(**FRAME), Inputs(**INPUTS), 1e-4)
+    floors = build(RcFrame(**FRAME), Inputs(**INPUTS), 1e-4, time_history.Variant())
     time_history.apply_gravity(time_history.weight_of(floors))
     ops.reactions()
     return np.array([ops.nodeReaction(node) for node in ops.getNodeTags() if ops.nodeCoord(node, 2) == 0])
@@ -51,6 +51,13 @@ def test_gravity_reactions_equal_the_load():
     assert reactions[:3, 1].sum() == pytest.approx(3 * floors + beams + columns, rel=1e-6)
     assert reactions[3, 1] == pytest.approx(6 * floors, rel=1e-6)
     assert reactions[:, 0].sum() == pytest.approx(0, abs=0.01)
+
+
+def test_bars_that_yield_under_gravity_do_not_lengthen_the_period(folder):
+    # Simply supported, the beam's gravity moment is 103 kN m. At fy = 150 MPa its ends and middle together take 92.
+    portal = {"bays": [6000], "storeys": FRAME["storeys"][:1], "inputs.roof_dead_load": 610, "inputs.tie_fy": 400}
+    weak, strong = (shake(**portal | {"inputs.fy": fy, "inputs.scale": 0.1}) for fy in (150, 600))
+    assert weak["period"] == pytest.approx(strong["period"], rel=1e-3)
 
 
 def test_the_shortcuts_can_be_turned_off_and_change_little(folder):
@@ -75,9 +82,10 @@ def test_a_collapse_stops_the_analysis_and_is_a_resolved_failure(folder):
 
 def shake_with_a_stuck_solver(stuck_attempts):
     ops, model = opensees(), RcFrame(**FRAME | {"materials": {"elastic": True}})
-    real_wipe, real_analyze, attempts = ops.wipe, ops.analyze, []
-    ops.wipe = lambda: attempts.append(real_wipe())
-    ops.analyze = lambda *steps: -3 if len(attempts) <= stuck_attempts and ops.getTime() > 3 else real_analyze(*steps)
+    # The first build is only for the period.
+    real_wipe, real_analyze, builds = ops.wipe, ops.analyze, []
+    ops.wipe = lambda: builds.append(real_wipe())
+    ops.analyze = lambda *steps: -3 if len(builds) <= stuck_attempts + 1 and ops.getTime() > 3 else real_analyze(*steps)
     model.setup(ROOT)
     return model.evaluate(INPUTS)
 

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from frames import INPUTS, SECTIONS, in_child
 from rtframe_models.opensees.runtime import opensees
-from rtframe_models.opensees.time_history import apply_gravity
+from rtframe_models.opensees.time_history import Variant, apply_gravity
 from rtframe_models.rc_frame.concrete import confined, unconfined
 from rtframe_models.rc_frame.description import Inputs, Materials, Mesh
 from rtframe_models.rc_frame.fibres import define_section
@@ -19,7 +19,7 @@ def bend(name, axial, sign):
     """The moment, kN m, when the compressed face reaches a strain of 0.003."""
     ops, section = opensees(), Section(**SECTIONS[name])
     ops.model("basic", "-ndm", 2, "-ndf", 3)
-    define_section(1, section, Inputs(**INPUTS), Materials(hardening=0.001), Mesh(), 1)
+    define_section(1, section, Inputs(**INPUTS), Materials(hardening=0.001), Mesh(), Variant())
     for node, fixity in ((1, (1, 1, 1)), (2, (0, 1, 0))):
         ops.node(node, 0.0, 0.0)
         ops.fix(node, *fixity)
@@ -78,7 +78,7 @@ def test_confining_pressure_agrees_with_a_hand_calculation():
 def crush_and_release(fc):
     ops = opensees()
     ops.model("basic", "-ndm", 2, "-ndf", 3)
-    define_section(1, Section(**SECTIONS["C"]), Inputs(**INPUTS | {"fc": fc}), Materials(), Mesh(), 1)
+    define_section(1, Section(**SECTIONS["C"]), Inputs(**INPUTS | {"fc": fc}), Materials(), Mesh(), Variant())
     stresses = []
     for cover_or_core in (5, 7):
         for deepest in np.arange(0.001, 0.02, 0.0005):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ RESPONSES = {
     "drift": Quantity("peak storey drift ratio, over all storeys"),
     "acceleration": Quantity("peak absolute floor acceleration, over all floors above ground", "g"),
     "residual_drift": Quantity("largest storey drift ratio left after the shaking"),
-    "period": Quantity("first period, under gravity load", "s"),
+    "period": Quantity("first period under gravity load, with the steel elastic", "s"),
     "collapsed": Quantity("1 if a storey reached solver.collapse_drift, else 0"),
     "recoveries": Quantity("steps that needed another algorithm or a smaller step"),
     "restarts": Quantity("times the analysis started again, with smaller steps and thinner fibres"),
@@ -30,6 +31,7 @@ RESPONSES = {
 GROUND_MOTION_TAG = 1_000_000
 GRAVITY_STEPS = 10
 GRAVITY_TOLERANCE = 1e-8
+NO_GRAVITY_SOLUTION = "the gravity analysis did not converge"
 # For each attempt, how many times finer than asked the time step and the fibres are.
 ATTEMPTS = ((1, 1), (2, 2), (2, 4), (4, 3))
 QUIET_PERIODS = 4
@@ -37,27 +39,37 @@ STEPS_A_PERIOD_WHEN_COARSENED = 50
 FEWEST_STEPS_A_PERIOD = 20
 
 
+@dataclass(frozen=True)
+class Variant:
+    """How one build differs from the structure as it was described."""
+
+    fineness: int = 1
+    """Multiplies the number of fibres through a section's depth."""
+    elastic_steel: bool = False
+
+
 class _Collapse(Exception):
     pass
 
 
 def analyse(
-    build: Callable[[int], Sequence[Floor]], record: Record, damping: Damping, solver: Solver
+    build: Callable[[Variant], Sequence[Floor]], record: Record, damping: Damping, solver: Solver
 ) -> Mapping[str, Any] | Partial:
-    """Shake the structure that `build(fineness)` defines, gravity loads included, and give RESPONSES.
+    """Shake the structure that `build` defines, gravity loads included, and give RESPONSES.
 
     A state from which no step converges is a dead end for that history only, so the last recovery is to start
     again, with smaller steps and thinner fibres: a thick fibre that spalls makes its section snap.
     """
-    dead_ends = []
+    # A bar that gravity has yielded unloads elastically, so its tangent would give far too long a period.
+    if not _carries_gravity(build(Variant(elastic_steel=True))):
+        return Partial(NO_GRAVITY_SOLUTION)
+    period, dead_ends = first_period(), []
     for restarts, (refinement, fineness) in enumerate(ATTEMPTS):
-        floors = build(fineness)
-        try:
-            apply_gravity(weight_of(floors))
-        except NotConverged:
-            return Partial("the gravity analysis did not converge")
-        shaking = _Shaking(floors, first_period(), solver, restarts)
-        _add_damping(damping, shaking.period)
+        floors = build(Variant(fineness))
+        if not _carries_gravity(floors):
+            return Partial(NO_GRAVITY_SOLUTION)
+        shaking = _Shaking(floors, period, solver, restarts)
+        _add_damping(damping, period)
         try:
             shaking.follow(record, refinement)
             return shaking.finished()
@@ -77,6 +89,14 @@ def apply_gravity(weight: float) -> None:
     for _ in range(GRAVITY_STEPS):
         list(stepper.advance(1 / GRAVITY_STEPS))
     opensees().loadConst("-time", 0.0)
+
+
+def _carries_gravity(floors: Sequence[Floor]) -> bool:
+    try:
+        apply_gravity(weight_of(floors))
+    except NotConverged:
+        return False
+    return True
 
 
 def first_period() -> float:

@@ -1,6 +1,7 @@
 """Defining a section and its materials in OpenSees."""
 
 from rtframe_models.opensees.runtime import opensees
+from rtframe_models.opensees.time_history import Variant
 from rtframe_models.rc_frame.concrete import Concrete, confined, unconfined
 from rtframe_models.rc_frame.description import Inputs, Materials, Mesh
 from rtframe_models.rc_frame.section import Section
@@ -14,8 +15,9 @@ PRECRACKING = 20
 STEEL02_TRANSITION = (18.0, 0.925, 0.15)
 
 
-def define_section(tag: int, section: Section, inputs: Inputs, materials: Materials, mesh: Mesh, fineness: int) -> None:
-    """`fineness` multiplies the number of fibres through the depth."""
+def define_section(
+    tag: int, section: Section, inputs: Inputs, materials: Materials, mesh: Mesh, variant: Variant
+) -> None:
     ops = opensees()
     plain = unconfined(inputs.fc)
     depth, width = section.depth * MM, section.width * MM
@@ -26,12 +28,14 @@ def define_section(tag: int, section: Section, inputs: Inputs, materials: Materi
     cover, core, steel = 5 * tag, 5 * tag + 2, 5 * tag + 4
     _define_concrete(cover, plain, materials)
     _define_concrete(core, confined(plain, section.confining_pressures(inputs.tie_fy or inputs.fy)), materials)
-    ops.uniaxialMaterial(
-        "Steel02", steel, inputs.fy * MPA, materials.steel_modulus * MPA, materials.hardening, *STEEL02_TRANSITION
-    )
+    modulus = materials.steel_modulus * MPA
+    if variant.elastic_steel:
+        ops.uniaxialMaterial("Elastic", steel, modulus)
+    else:
+        ops.uniaxialMaterial("Steel02", steel, inputs.fy * MPA, modulus, materials.hardening, *STEEL02_TRANSITION)
 
     edge, core_width = section.core_depth * MM / 2, section.core_width * MM
-    layers, cover_layers = mesh.layers * fineness, COVER_LAYERS * fineness
+    layers, cover_layers = mesh.layers * variant.fineness, COVER_LAYERS * variant.fineness
     # By default OpenSees moves the member's axis to the centroid of the fibre areas, which unequal bars shift.
     ops.section("Fiber", tag, "-noCentroid")
     ops.patch("rect", core, layers, mesh.strips, -edge, 0.0, edge, core_width)

@@ -3,6 +3,7 @@
 from itertools import accumulate, count
 
 from rtframe_models.opensees.runtime import GRAVITY, opensees
+from rtframe_models.opensees.time_history import Variant
 from rtframe_models.opensees.tracking import Floor
 from rtframe_models.rc_frame.description import Frame, Inputs
 from rtframe_models.rc_frame.fibres import MM, define_section
@@ -17,13 +18,13 @@ LOOSEST_ELEMENT_TOLERANCE, TIGHTEST_ELEMENT_TOLERANCE = 1e-10, 1e-16
 LEANING_COLUMN = (100.0, 3e7, 1e-12)
 
 
-def build(frame: Frame, inputs: Inputs, solver_tolerance: float, fineness: int = 1) -> list[Floor]:
-    builder = _Builder(frame, inputs, solver_tolerance, fineness)
+def build(frame: Frame, inputs: Inputs, solver_tolerance: float, variant: Variant) -> list[Floor]:
+    builder = _Builder(frame, inputs, solver_tolerance, variant)
     return [builder.add_storey(level) for level in range(1, len(frame.storeys) + 1)]
 
 
 class _Builder:
-    def __init__(self, frame: Frame, inputs: Inputs, solver_tolerance: float, fineness: int) -> None:
+    def __init__(self, frame: Frame, inputs: Inputs, solver_tolerance: float, variant: Variant) -> None:
         self._frame, self._inputs = frame, inputs
         self._tolerance = min(max(solver_tolerance**2, TIGHTEST_ELEMENT_TOLERANCE), LOOSEST_ELEMENT_TOLERANCE)
         self._elements = count(1)
@@ -38,17 +39,17 @@ class _Builder:
         ops.geomTransf("Linear", BEAM)
         ops.timeSeries("Linear", 1)
         ops.pattern("Plain", 1, 1)
-        self._add_sections(fineness)
+        self._add_sections(variant)
         self._add_nodes()
 
     def _node(self, level: int, line: int) -> int:
         return level * (self._leaning_line + 1) + line + 1
 
-    def _add_sections(self, fineness: int) -> None:
+    def _add_sections(self, variant: Variant) -> None:
         frame, inputs = self._frame, self._inputs
         for tag, (name, nominal) in enumerate(frame.sections.items(), start=1):
             section = nominal.resized(inputs.depth_factor, inputs.width_factor)
-            define_section(tag, section, inputs, frame.materials, frame.mesh, fineness)
+            define_section(tag, section, inputs, frame.materials, frame.mesh, variant)
             opensees().beamIntegration("Lobatto", tag, tag, frame.mesh.points)
             self._section_tags[name] = tag
             self._member_mass[name] = inputs.density * TONNE_PER_KG * section.depth * section.width * MM**2
