@@ -49,10 +49,10 @@ def concrete(tag: int, pressure: float) -> None:
     ops.uniaxialMaterial("InitStrainMaterial", tag, 100 + tag, 20 * cracking)
 
 
-def sections(fy: float) -> None:
+def sections() -> None:
     cover, steel, inner, outer = 10, 11, CORE / 2, SIZE / 2
     concrete(cover, 0.0)
-    ops.uniaxialMaterial("Steel02", steel, 1e3 * fy, 2e8, 0.01, 18.0, 0.925, 0.15)
+    ops.uniaxialMaterial("Steel02", steel, 1e3 * FY, 2e8, 0.01, 18.0, 0.925, 0.15)
     for tag, (rows, bar, legs, spacing) in SECTIONS.items():
         bar_area, reach = math.pi * bar**2 / 4, (CORE - TIE - bar) / 2
         arches = 4 * (legs - 1) * (2 * reach / (legs - 1) - bar) ** 2 / 6
@@ -69,11 +69,11 @@ def sections(fy: float) -> None:
         ops.beamIntegration("Lobatto", tag, tag, 5)
 
 
-def frame(fy: float) -> None:
+def frame() -> None:
     """Node 10 x level + line; line 5 is the leaning column."""
     ops.wipe()
     ops.model("basic", "-ndm", 2, "-ndf", 3)
-    sections(fy)
+    sections()
     ops.geomTransf("PDelta", 1)
     ops.geomTransf("Linear", 2)
     ops.timeSeries("Linear", 1)
@@ -108,7 +108,8 @@ def step(dt: float, halvings: int = 0) -> None:
     step(dt / 2, halvings + 1)
 
 
-def gravity() -> None:
+def analyse(record: Record) -> dict[str, float]:
+    frame()
     ops.constraints("Plain")
     ops.numberer("RCM")
     ops.system("BandGeneral")
@@ -119,14 +120,7 @@ def gravity() -> None:
     if ops.analyze(10) != 0:
         raise RuntimeError("no convergence under gravity")
     ops.loadConst("-time", 0.0)
-
-
-def analyse(record: Record) -> dict[str, float]:
-    frame(100 * FY)  # the period is that of the frame before its bars yield
-    gravity()
     first = math.sqrt(ops.eigen("-fullGenLapack", 1)[0])
-    frame(FY)
-    gravity()
     ops.rayleigh(0.1 * first * 5 / 6, 0.0, 0.0, 0.1 / (6 * first))
 
     ops.wipeAnalysis()
