@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rtframe.errors import StudyError as StudyError
     from rtframe.hooks import hookimpl as hookimpl
     from rtframe.method import Evaluator as Evaluator
+    from rtframe.method import JointDistribution as JointDistribution
     from rtframe.method import Method as Method
     from rtframe.model import Model as Model
     from rtframe.model import Partial as Partial
@@ -30,6 +31,7 @@ _HOMES = {
     "Batch": "batch",
     "Distribution": "probability.distribution",
     "Evaluator": "method",
+    "JointDistribution": "method",
     "Method": "method",
     "Model": "model",
     "Observer": "observer",

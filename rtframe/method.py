@@ -10,6 +10,29 @@ from rtframe.result import Result
 from rtframe.schema import Schema
 
 
+class JointDistribution(Protocol):
+    """The random variables of one case. Nothing here evaluates a model."""
+
+    @property
+    def moments(self) -> Mapping[str, tuple[float, float]]:
+        """Each variable's mean and std; not finite where a tail is too heavy for them."""
+
+    @property
+    def nominals(self) -> Mapping[str, float]:
+        """Of the variables that were given one."""
+
+    @property
+    def correlation(self) -> Floats:
+        """The matrix of linear correlations, in the order of the columns of u."""
+
+    def to_physical(self, u: Floats) -> Mapping[str, Floats]: ...
+
+    def to_standard(self, values: Mapping[str, Floats]) -> Floats: ...
+
+    def with_moments(self, name: str, mean: float, std: float) -> "JointDistribution | None":
+        """With one variable fitted to these, or None if its family cannot be."""
+
+
 class Evaluator(Protocol):
     """One case of a study, as a function of independent standard normal variables.
 
@@ -20,6 +43,9 @@ class Evaluator(Protocol):
     @property
     def variables(self) -> tuple[str, ...]:
         """The names of the columns of u."""
+
+    @property
+    def joint(self) -> JointDistribution: ...
 
     @property
     def limit_states(self) -> tuple[str, ...]:

@@ -10,6 +10,22 @@ if TYPE_CHECKING:
 
 @hookimpl
 def rtframe_methods() -> "dict[str, type[Method]]":
+    from rtframe_plugins.design_point.form import Form
+    from rtframe_plugins.design_point.genetic import Genetic
+    from rtframe_plugins.design_point.sorm import Sorm
+    from rtframe_plugins.moments.fosm import Fosm
     from rtframe_plugins.monte_carlo.method import MonteCarlo
+    from rtframe_plugins.rare_events.auto import Auto
+    from rtframe_plugins.rare_events.importance_sampling import ImportanceSampling
+    from rtframe_plugins.rare_events.subset import Subset
 
-    return {"monte_carlo": MonteCarlo}
+    return {
+        "auto": Auto,
+        "monte_carlo": MonteCarlo,
+        "fosm": Fosm,
+        "form": Form,
+        "sorm": Sorm,
+        "genetic": Genetic,
+        "importance_sampling": ImportanceSampling,
+        "subset": Subset,
+    }

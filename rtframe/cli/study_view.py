@@ -27,8 +27,7 @@ def plan_text(plan: Plan) -> str:
     lines.append(f"results: {', '.join(problem.outcomes)}")
     rows = []
     for name, marginal in problem.joint.marginals.items():
-        frozen = marginal.frozen()
-        values = frozen.mean(), frozen.std(), *marginal.from_normal(_PERCENTILES)
+        values = *problem.joint.moments[name], *marginal.from_normal(_PERCENTILES)
         rows.append([name, type(marginal).__name__, *map(number, values)])
     return printable("\n".join(lines)) + "\n\n" + table(["variable", "family", "mean", "std", "5 %", "95 %"], [rows], 2)
 

@@ -30,7 +30,7 @@ class CaseEvaluator:
         self, case: int, problem: Problem, earlier: CaseContents, keep_below: int, submit: Callable[[Request], None]
     ) -> None:
         self.variables, self.limit_states, self.systems = problem.joint.names, problem.outcomes, problem.systems
-        self.seed, self.cheap = problem.seed, problem.cheap
+        self.joint, self.seed, self.cheap = problem.joint, problem.seed, problem.cheap
         self.calls = 0
         self.expected: int | None = None
         self.reused = 0

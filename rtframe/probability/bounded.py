@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from pydantic import Field
-from scipy.special import ndtr
+from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from rtframe.arrays import Floats
 from rtframe.errors import StudyError
@@ -113,3 +113,13 @@ class TruncatedNormal(ByMoments):
 
     def frozen(self) -> Any:
         return self._cut(*self._parameters)
+
+    def from_normal(self, z: Floats) -> Floats:
+        """scipy's own loses the far tail. This weighs the probabilities at the two cuts, from the nearer end."""
+        mu, sigma = self._parameters
+        lower, upper = self._limits()
+        a, b, below, above = (lower - mu) / sigma, (upper - mu) / sigma, log_ndtr(z), log_ndtr(-z)
+        from_left = np.logaddexp(above + log_ndtr(a), below + log_ndtr(b))
+        from_right = np.logaddexp(above + log_ndtr(-a), below + log_ndtr(-b))
+        standard = np.where(from_left < from_right, 1, -1) * ndtri_exp(np.minimum(from_left, from_right))
+        return np.asarray(np.clip(mu + sigma * standard, lower, upper))

@@ -92,6 +92,13 @@ class Frechet(_ShapeAndScale):
     def _match(self, mean: float, std: float) -> Parameters:
         return _power_of_exponential(mean, std, -0.5 + 1e-9)
 
+    def _known_moments(self) -> tuple[float, float] | None:
+        # scipy gives numbers for moments that do not exist.
+        shape, scale = self._parameters
+        if shape <= 2:
+            return scale * math.gamma(1 - 1 / shape) if shape > 1 else math.inf, math.inf
+        return super()._known_moments()
+
     def frozen(self) -> Any:
         shape, scale = self._parameters
         return stats().invweibull(shape, scale=scale)

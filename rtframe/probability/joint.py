@@ -2,76 +2,104 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
 from rtframe.arrays import Floats
 from rtframe.errors import StudyError
+from rtframe.probability.correlation import normal_correlation, same_shape
 from rtframe.probability.distribution import Distribution
+from rtframe.probability.moments import ByMoments, moments_of
 
-_QUADRATURE_POINTS = 96
+Pairs = Mapping[tuple[str, str], float]
 
 
 class Joint:
     """Columns follow the variables' sorted names, so that their order in a study changes no number."""
 
-    def __init__(self, marginals: Mapping[str, Distribution], normal_rho: Mapping[tuple[str, str], float]) -> None:
+    def __init__(self, marginals: Mapping[str, Distribution], rho: Pairs, normal_rho: Pairs) -> None:
         self.names = tuple(sorted(marginals))
         self.marginals = {name: marginals[name] for name in self.names}
-        self._mixes = self._mixing_weights(normal_rho)
+        self._rho, self._normal_rho = rho, normal_rho
+        self._linked = sorted({self.names.index(name) for name in {name for pair in rho for name in pair}})
+        self._root = _symmetric_root(self._matrix(normal_rho)[np.ix_(self._linked, self._linked)])
 
-    def _mixing_weights(self, normal_rho: Mapping[tuple[str, str], float]) -> dict[str, list[tuple[int, float]]]:
-        names = sorted({name for pair in normal_rho for name in pair})
-        matrix = np.eye(len(names))
-        for (first, second), rho in normal_rho.items():
-            row, column = names.index(first), names.index(second)
-            matrix[row, column] = matrix[column, row] = rho
-        eigenvalues, vectors = np.linalg.eigh(matrix)
-        if (eigenvalues < 1e-10).any():
-            raise StudyError(
-                "these correlations contradict one another (their matrix is not positive definite); "
-                "weaken some, or add the pairs that they imply, since a pair left out has rho = 0"
-            )
-        # The symmetric root, unlike Cholesky's, treats every variable alike.
-        root = (vectors * np.sqrt(eigenvalues)) @ vectors.T
-        columns = [self.names.index(name) for name in names]
-        return {name: list(zip(columns, root[row], strict=True)) for row, name in enumerate(names)}
+    def _matrix(self, pairs: Pairs) -> Floats:
+        matrix, places = np.eye(len(self.names)), {name: place for place, name in enumerate(self.names)}
+        for (first, second), rho in pairs.items():
+            matrix[places[first], places[second]] = matrix[places[second], places[first]] = rho
+        return matrix
+
+    @property
+    def correlation(self) -> Floats:
+        return self._matrix(self._rho)
+
+    @cached_property
+    def moments(self) -> Mapping[str, tuple[float, float]]:
+        return {name: moments_of(marginal) for name, marginal in self.marginals.items()}
+
+    @property
+    def nominals(self) -> Mapping[str, float]:
+        given = {name: getattr(marginal, "nominal", None) for name, marginal in self.marginals.items()}
+        return {name: nominal for name, nominal in given.items() if nominal is not None}
 
     def to_physical(self, u: Floats) -> dict[str, Floats]:
-        values = {}
-        for column, (name, marginal) in enumerate(self.marginals.items()):
-            # No matrix product: BLAS rounds a row differently as the size of the batch changes.
-            mix = self._mixes.get(name)
-            z = sum(weight * u[:, source] for source, weight in mix) if mix else u[:, column]
-            with np.errstate(all="ignore"):
-                values[name] = marginal.from_normal(np.ascontiguousarray(z))
-        return values
+        z = list(u.T)
+        # No matrix product: BLAS rounds a row differently as the size of the batch changes.
+        mixed = np.zeros((len(self._linked), len(u)))
+        for weights, source in zip(self._root.T, self._linked, strict=True):
+            mixed += weights[:, None] * z[source]
+        for column, values in zip(self._linked, mixed, strict=True):
+            z[column] = values
+        with np.errstate(all="ignore"):
+            return {
+                name: marginal.from_normal(np.ascontiguousarray(values))
+                for (name, marginal), values in zip(self.marginals.items(), z, strict=True)
+            }
+
+    def to_standard(self, values: Mapping[str, Floats]) -> Floats:
+        z = np.column_stack([_to_normal(marginal, values[name]) for name, marginal in self.marginals.items()])
+        if self._linked:
+            z[:, self._linked] = np.linalg.solve(self._root, z[:, self._linked].T).T
+        return z
+
+    def with_moments(self, name: str, mean: float, std: float) -> "Joint | None":
+        old = self.marginals[name]
+        if not (isinstance(old, ByMoments) and math.isfinite(mean) and math.isfinite(std)):
+            return None
+        try:
+            marginals = self.marginals | {name: old.with_moments(mean, std)}
+            changed = [pair for pair, rho in self._rho.items() if rho and name in pair]
+            if not changed or same_shape(old, marginals[name]):
+                return self._with_marginals(marginals)
+            refitted = {(a, b): normal_correlation(marginals[a], marginals[b], self._rho[a, b]) for a, b in changed}
+            return Joint(marginals, self._rho, {**self._normal_rho, **refitted})
+        except StudyError:
+            return None
+
+    def _with_marginals(self, marginals: dict[str, Distribution]) -> "Joint":
+        twin = object.__new__(Joint)
+        vars(twin).update(vars(self), marginals=marginals)
+        vars(twin).pop("moments", None)
+        return twin
 
 
-def normal_correlation(first: Distribution, second: Distribution, rho: float) -> float:
-    """The correlation of two standard normals that gives their transforms the linear correlation `rho`."""
-    from scipy.optimize import brentq
-
-    if not all(math.isfinite(marginal.frozen().std()) for marginal in (first, second)):
-        raise StudyError("a variable with no finite std has no correlation; lighten its tail or drop the pair")
-    nodes, weights = np.polynomial.hermite_e.hermegauss(_QUADRATURE_POINTS)
-    weights /= weights.sum()
-    centred = [_finite_values(marginal, nodes) for marginal in (first, second)]
-    centred = [values - weights @ values for values in centred]
-    scale = math.sqrt(math.prod(weights @ values**2 for values in centred))
-
-    def correlation(normal_rho: float) -> float:
-        z = normal_rho * nodes[:, None] + math.sqrt(1 - normal_rho**2) * nodes
-        return float((weights * centred[0]) @ _finite_values(second, z) @ weights) / scale
-
-    lowest, highest = correlation(-1.0), correlation(1.0)
-    if not lowest < rho < highest:
-        raise StudyError(f"these two distributions can only have a correlation between {lowest:.3f} and {highest:.3f}")
-    return float(brentq(lambda normal_rho: correlation(normal_rho) - rho, -1.0, 1.0, xtol=1e-12))
+def _symmetric_root(matrix: Floats) -> Floats:
+    """Unlike Cholesky's root, it treats every variable alike."""
+    eigenvalues, vectors = np.linalg.eigh(matrix)
+    if (eigenvalues < 1e-10).any():
+        raise StudyError(
+            "these correlations contradict one another (their matrix is not positive definite); "
+            "weaken some, or add the pairs that they imply, since a pair left out has rho = 0"
+        )
+    return np.asarray((vectors * np.sqrt(eigenvalues)) @ vectors.T)
 
 
-def _finite_values(marginal: Distribution, z: Floats) -> Floats:
+def _to_normal(marginal: Distribution, x: Floats) -> Floats:
+    from scipy.special import ndtri
+
+    frozen = marginal.frozen()
     with np.errstate(all="ignore"):
-        values = marginal.from_normal(z)
-    # Some of scipy's quantiles overflow far out, where the weights are negligible.
-    return np.where(np.isfinite(values), values, marginal.from_normal(np.zeros(1)))
+        below, above = frozen.cdf(x), frozen.sf(x)
+    return np.where(below < above, ndtri(below), -ndtri(above))

@@ -3,10 +3,12 @@
 from abc import abstractmethod
 from typing import Any, ClassVar, Self
 
+import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
 from rtframe.errors import StudyError
 from rtframe.probability.distribution import Distribution
+from rtframe.schema import validate
 
 _MOMENT_KEYS = ("mean", "std", "cov", "nominal", "bias")
 _MOMENT_FORMS = ({"mean", "std"}, {"mean", "cov"}, {"nominal", "bias", "cov"})
@@ -52,7 +54,7 @@ class ByMoments(Distribution):
 
     @model_validator(mode="after")
     def _fit(self) -> Self:
-        given = {key for key in (*_MOMENT_KEYS, *self.OWN) if getattr(self, key) is not None}
+        given = self._given()
         if moments := self._moments(given):
             self._check_moments(*moments)
             self._parameters = self._match(*moments)
@@ -64,6 +66,17 @@ class ByMoments(Distribution):
             raise StudyError(f"give mean + std, mean + cov, nominal + bias + cov{own}; found {found}")
         return self
 
+    def with_moments(self, mean: float, std: float) -> Self:
+        """The same family, limits and shape parameters, fitted to these."""
+        kept = self.model_dump(exclude={*_MOMENT_KEYS, *self.OWN})
+        return validate(type(self), kept | {"mean": mean, "std": std})
+
+    def _known_moments(self) -> tuple[float, float] | None:
+        return self._moments(self._given())
+
+    def _given(self) -> set[str]:
+        return {key for key in (*_MOMENT_KEYS, *self.OWN) if getattr(self, key) is not None}
+
     def _check_moments(self, mean: float, std: float) -> None:
         if self.POSITIVE and mean <= 0:
             raise StudyError(f"this family needs a positive mean, not {mean:g}", "nominal" if self.bias else "mean")
@@ -72,3 +85,10 @@ class ByMoments(Distribution):
             raise StudyError("a mean of 0 with a cov has no spread; give std, or scale a variable of mean 1", key)
         if std <= 0:
             raise StudyError("must be positive; a value with no spread belongs in [constants]", key)
+
+
+def moments_of(marginal: Distribution) -> tuple[float, float]:
+    """Mean and std; not finite where a tail is too heavy for them."""
+    known = marginal._known_moments() if isinstance(marginal, ByMoments) else None
+    with np.errstate(all="ignore"):
+        return known or (float(marginal.frozen().mean()), float(marginal.frozen().std()))

@@ -1,12 +1,16 @@
 """Any continuous family of scipy.stats, under its own name and with its own parameters."""
 
 import math
-from functools import cache
+from collections.abc import Callable
+from functools import cache, lru_cache
 from typing import Any, ClassVar
 
+import numpy as np
 from pydantic import Field, create_model
 
+from rtframe.arrays import Floats
 from rtframe.errors import StudyError
+from rtframe.probability.far_tail import FROM_Z, far_quantiles
 from rtframe.probability.moments import ByMoments, Parameters, stats
 
 
@@ -38,6 +42,23 @@ class ScipyFamily(ByMoments):
 
     def frozen(self) -> Any:
         return self._located(*self._parameters)
+
+    def from_normal(self, z: Floats) -> Floats:
+        shapes = tuple(getattr(self, key) for key in _shape_names(self.FAMILY))
+        loc, scale = self._parameters
+        values, ordinary = np.empty_like(z), np.ones(z.shape, bool)
+        for side in (-1, 1):
+            if (far := side * z > FROM_Z).any() and (quantiles := _rebuilt_tail(self.FAMILY, shapes, side)):
+                values[far], ordinary[far] = loc + scale * quantiles(side * z[far]), False
+        values[ordinary] = super().from_normal(z[ordinary])
+        return values
+
+
+@lru_cache
+def _rebuilt_tail(name: str, shapes: Parameters, side: int) -> Callable[[Floats], Floats] | None:
+    """None if this tail has an end."""
+    frozen = getattr(stats(), name)(*shapes)
+    return None if math.isfinite(frozen.support()[side > 0]) else far_quantiles(frozen, side)
 
 
 def names() -> list[str]:

@@ -112,8 +112,6 @@ def _systems(spec: CaseSpec) -> dict[str, tuple[str, tuple[str, ...]]]:
 
 
 def _method(analysis: AnalysisSpec, registry: Registry) -> tuple[str, Method]:
-    if analysis.method is None:
-        raise StudyError(f"this key is required; choose from {', '.join(registry.offers('methods'))}", "method")
     with located("method"):
         schema: type[Method] = registry.find("methods", analysis.method)
     return analysis.method.lower(), analysis.validate_options(schema)

@@ -65,7 +65,7 @@ class SystemSpec(Schema):
 
 
 class AnalysisSpec(PluginTable):
-    method: str | None = Field(None, description="the method's name")
+    method: str = Field("auto", description="the method's name")
     seed: int = Field(0, ge=0, lt=2**63, description="fixes every sample")
 
 

@@ -6,8 +6,9 @@ from typing import Any, get_args
 from rtframe.errors import StudyError, located, suggest
 from rtframe.expressions.expression import Expression
 from rtframe.expressions.parser import check_name
+from rtframe.probability.correlation import normal_correlation
 from rtframe.probability.distribution import Distribution
-from rtframe.probability.joint import Joint, normal_correlation
+from rtframe.probability.joint import Joint
 from rtframe.registry import Registry
 from rtframe.schema import validate
 from rtframe.study.ordering import dependency_order
@@ -41,19 +42,20 @@ def build_joint(spec: CaseSpec, constants: Mapping[str, float], registry: Regist
                 raise StudyError("a constant has the same name; rename one of them")
             marginals[name] = _marginal(variable, constants, registry)
 
+    asked: dict[tuple[str, str], float] = {}
     normal_rho: dict[tuple[str, str], float] = {}
     for place, correlation in enumerate(spec.correlations):
         with located(f"correlations.{place}.between"):
             pair = _new_pair(correlation, marginals, normal_rho)
         with located(f"correlations.{place}.rho"):
-            rho = Expression(correlation.rho).number(constants)
+            rho = asked[pair] = Expression(correlation.rho).number(constants)
             if not abs(rho) < 1:
                 raise StudyError(
                     f"must lie strictly between -1 and 1, not {rho:g}; for full dependence use one variable"
                 )
             normal_rho[pair] = rho and normal_correlation(marginals[pair[0]], marginals[pair[1]], rho)
     with located("correlations"):
-        return Joint(marginals, normal_rho)
+        return Joint(marginals, asked, normal_rho)
 
 
 def _marginal(variable: VariableSpec, constants: Mapping[str, float], registry: Registry) -> Distribution:

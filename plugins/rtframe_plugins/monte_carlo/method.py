@@ -1,15 +1,17 @@
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Literal, Self
 
 from pydantic import Field
-from scipy.special import ndtri
 
 from rtframe import Evaluator, Method, Result
 from rtframe_plugins.monte_carlo.estimate import estimate
+from rtframe_plugins.monte_carlo.report import counted_result
 from rtframe_plugins.monte_carlo.samplers import SAMPLERS
 from rtframe_plugins.monte_carlo.totals import Totals, summarize
+from rtframe_plugins.systems.bounds import Systems
 
 DEFAULT_SAMPLES = 100_000
 MOST_CHEAP_SAMPLES, MOST_COSTLY_SAMPLES = 100_000_000, 1_000_000
@@ -45,7 +47,7 @@ class MonteCarlo(Method):
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         sampler = SAMPLERS[self.sampler](evaluator.seed, len(evaluator.variables))
         totals = Totals(evaluator.limit_states, sampler.replicates)
-        reduce = partial(summarize, replicates=sampler.replicates)
+        reduce = partial(summarize, replicates=sampler.replicates, systems=evaluator.systems)
         limit, unit = self._limit(evaluator.cheap), CHEAP_ROUND if evaluator.cheap else COSTLY_ROUND
         taken, wanted = 0, min(limit, unit) if self.target_cov else limit
         while taken < wanted:
@@ -58,7 +60,7 @@ class MonteCarlo(Method):
             shortfall = max(self._shortfall(totals, name, taken) for name in evaluator.limit_states)
             if shortfall > 1:
                 wanted = min(limit, unit * math.ceil(min(taken * max(shortfall, 1.1), limit) / unit))
-        return (self._result(totals, name, taken) for name in evaluator.limit_states)
+        return (self._result(totals, name, taken, evaluator.systems) for name in evaluator.limit_states)
 
     def _shortfall(self, totals: Totals, name: str, samples: int) -> float:
         """By what factor the sample count must grow to meet the target."""
@@ -72,45 +74,10 @@ class MonteCarlo(Method):
         cov = max(found.cov or 0.0, (1 - found.interval[0] / found.pf) / 2 if found.pf > 0.9 else 0.0)
         return max((cov / self.target_cov) ** 2, FEWEST_FAILURES / int(failures.sum()))
 
-    def _result(self, totals: Totals, name: str, samples: int) -> Result:
-        failed, unresolved = totals.failed[name], totals.unresolved[name]
-        worst, best = estimate(failed + unresolved, samples), estimate(failed, samples)
-        lower, upper = min(best.interval[0], worst.interval[0]), max(best.interval[1], worst.interval[1])
-        converged = self._shortfall(totals, name, samples) <= 1
-
-        warnings = []
-        if unresolved.any():
-            warnings.append(f"pf counts the unresolved as failures, and would be {best.pf:.3g} if they were all safe")
-        if worst.pf == 0:
-            warnings.append(f"no failure in {samples} samples, which shows only that pf < {upper:.3g} (95 % limit)")
-        elif best.pf == 1:
-            warnings.append(
-                f"all {samples} samples failed, which shows only that 1 - pf < {1 - lower:.3g} (95 % limit)"
-            )
-        if not converged:
-            warnings.append(f"target_cov = {self.target_cov:g} is not reached in {samples} samples; raise samples")
-        if gaps := [f"{key} ({each.count})" for key, each in sorted(totals.responses.items()) if each.count < samples]:
-            warnings.append(
-                f"statistics cover only those of the {samples} samples that gave a value: {', '.join(gaps)}"
-            )
-
-        return Result(
-            limit_state=name,
-            pf=worst.pf,
-            beta=_beta(worst.pf),
-            cov=worst.cov,
-            pf_interval=(lower, upper),
-            converged=converged,
-            unresolved=int(unresolved.sum()),
-            warnings=tuple(warnings),
-            responses={key: moments.statistics() for key, moments in sorted(totals.responses.items())},
-            details={
-                "failures": int(failed.sum()),
-                "beta_interval": (_beta(upper), _beta(lower)),
-                "sampler": self.sampler,
-            },
-        )
-
-
-def _beta(pf: float) -> float | None:
-    return 0.0 - float(ndtri(pf)) if 0 < pf < 1 else None
+    def _result(self, totals: Totals, name: str, samples: int, systems: Systems) -> Result:
+        result = counted_result(totals, name, samples, systems)
+        result = replace(result, details={**result.details, "sampler": self.sampler})
+        if self._shortfall(totals, name, samples) <= 1:
+            return result
+        missed = f"target_cov = {self.target_cov:g} is not reached in {samples} samples; raise samples"
+        return replace(result, converged=False, warnings=(*result.warnings, missed))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtframe import Batch
+from rtframe_plugins.systems.bounds import Systems, joint_failures
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Moments:
         return {"mean": self.mean, "std": std, "min": self.lowest, "max": self.highest, "count": self.count}
 
 
-def summarize(batch: Batch, replicates: int) -> dict[str, Any]:
+def summarize(batch: Batch, replicates: int, systems: Systems | None = None) -> dict[str, Any]:
     """Runs on a worker. Result files store this form, so `Totals.add` must always be able to read it."""
 
     def count(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
@@ -52,6 +53,11 @@ def summarize(batch: Batch, replicates: int) -> dict[str, Any]:
         "failed": {name: count(batch.failed(name)) for name in batch.g},
         "unresolved": {name: count(flags) for name in batch.g if (flags := batch.unresolved(name)).any()},
         "responses": {name: astuple(Moments.of(values)) for name, values in scalars.items() if len(values)},
+        "pairs": {
+            name: joint_failures(batch.g, members)
+            for name, (kind, members) in (systems or {}).items()
+            if kind == "series"
+        },
     }
 
 
@@ -60,6 +66,12 @@ class Totals:
         self.failed = {name: np.zeros(replicates, np.int64) for name in limit_states}
         self.unresolved = {name: np.zeros(replicates, np.int64) for name in limit_states}
         self.responses: dict[str, Moments] = {}
+        self.pairs: dict[str, NDArray[np.float64]] = {}
+        """For each series system, how often two members failed together."""
+        self._all_have_pairs = True
+
+    def statistics(self) -> dict[str, dict[str, float | None]]:
+        return {name: moments.statistics() for name, moments in sorted(self.responses.items())}
 
     def add(self, summary: Mapping[str, Any]) -> None:
         for name, failed in summary["failed"].items():
@@ -68,3 +80,7 @@ class Totals:
         for name, values in summary["responses"].items():
             moments = Moments(*values)
             self.responses[name] = self.responses[name].joined(moments) if name in self.responses else moments
+        # Summaries in older result files have none.
+        self._all_have_pairs &= "pairs" in summary
+        pairs = summary["pairs"] if self._all_have_pairs else {}
+        self.pairs = {name: self.pairs.get(name, 0) + np.array(counts) for name, counts in pairs.items()}

@@ -1,0 +1,111 @@
+"""A genetic search among directions from the origin, for the one that meets the limit surface first."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtframe_plugins.arrays import Flags, Floats
+from rtframe_plugins.design_point.surface import Surface
+from rtframe_plugins.lockstep import Job
+from rtframe_plugins.normal import unit
+
+OFFSPRING = MUTANTS = MUTATED_GENES = 0.2
+FIRST_RADII = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12)
+QUIET_GENERATIONS, QUIET_GAIN = 60, 1e-4
+
+
+@dataclass(frozen=True)
+class Population:
+    """Fittest first."""
+
+    directions: Floats
+    distances: Floats
+    """To the surface; for a ray that has not met it, a guess from the margin where it ended."""
+    met: Flags
+
+    @property
+    def best(self) -> float:
+        return float(self.distances[self.met].min(initial=math.inf))
+
+    def joined(self, other: "Population") -> "Population":
+        directions, distances, met = (
+            np.concatenate([getattr(each, key) for each in (self, other)]) for key in ("directions", "distances", "met")
+        )
+        rows = np.argsort(distances, kind="stable")[: max(len(self.met), len(other.met))]
+        return Population(directions[rows], distances[rows], met[rows])
+
+
+def evolve(surface: Surface, size: int, generations: int, rng: np.random.Generator) -> Job[int | None]:
+    """The generation at which it settled, if it did. The best point is the surface's `nearest_beyond`."""
+    population = yield from _founders(surface, size, rng)
+    history: list[float] = []
+    for generation in range(generations):
+        history.append(population.distances[0])
+        if generation >= QUIET_GENERATIONS and history[-QUIET_GENERATIONS] - history[-1] < QUIET_GAIN:
+            return generation if population.met[0] else None
+        children = unit(np.vstack([_offspring(population, rng), _mutants(population, rng)]))
+        population = population.joined((yield from _judged(surface, children, population)))
+    return None
+
+
+def _reach(best: float) -> float:
+    return min(1.5 * best + 1, FIRST_RADII[-1])
+
+
+def _guess(surface: Surface, radius: float, values: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.asarray(radius * (1 + np.log1p(np.nan_to_num(values / (surface.at_origin or 1.0), nan=1e300))))
+
+
+def _founders(surface: Surface, size: int, rng: np.random.Generator) -> Job[Population]:
+    """The axes are among them: a variable with a heavy tail has a design point of its own close to its axis."""
+    axes = np.vstack([np.eye(surface.dimension), -np.eye(surface.dimension)])
+    directions = np.vstack([axes, unit(rng.standard_normal((max(size - len(axes), 0), surface.dimension)))])
+    distances, met = np.zeros(len(directions)), np.zeros(len(directions), bool)
+    for inner, radius in zip((0, *FIRST_RADII), FIRST_RADII, strict=False):
+        if inner >= _reach(distances[met].min(initial=math.inf)):
+            break
+        rows = np.flatnonzero(~met)
+        values = yield from surface.at(radius * directions[rows])
+        beyond = surface.beyond(values)
+        distances[rows[~beyond]], met[rows] = _guess(surface, radius, values[~beyond]), beyond
+        ends = (np.full(beyond.sum(), float(end)) for end in (inner, radius))
+        distances[rows[beyond]] = yield from surface.crossings(directions[rows[beyond]], next(ends), next(ends), 0.02)
+    rows = np.argsort(distances, kind="stable")[:size]
+    return Population(directions[rows], distances[rows], met[rows])
+
+
+def _judged(surface: Surface, directions: Floats, rivals: Population) -> Job[Population]:
+    """One call dismisses a child that cannot beat the worst, and distances are only as exact as the ranking needs."""
+    cutoff = min(float(rivals.distances[-1]), _reach(rivals.best))
+    spread = max(cutoff - min(rivals.best, cutoff) if rivals.met.any() else cutoff, 1e-5)
+    values = yield from surface.at(cutoff * directions)
+    met, distances = surface.beyond(values), np.empty(len(values))
+    distances[~met] = _guess(surface, cutoff, values[~met]) + 1e-9
+    inner = max(cutoff - 2 * spread, 0.0)
+    nearer = surface.beyond((yield from surface.at(inner * directions[met])))
+    near, far = np.where(nearer, 0.0, inner), np.where(nearer, inner, cutoff)
+    distances[met] = yield from surface.crossings(directions[met], near, far, min(spread / 16, 0.02))
+    return Population(directions, distances, met)
+
+
+def _parents(population: Population, share: float, rng: np.random.Generator) -> Floats:
+    """By roulette, with slots as wide as the rank, which no scale of g can distort."""
+    slots = np.arange(len(population.met), 0, -1)
+    return np.asarray(rng.choice(population.directions, math.ceil(share * len(slots)), p=slots / slots.sum()))
+
+
+def _offspring(population: Population, rng: np.random.Generator) -> Floats:
+    first, second = (_parents(population, OFFSPRING, rng) for _ in range(2))
+    return first + rng.uniform(-0.5, 1.5, first.shape) * (second - first)
+
+
+def _mutants(population: Population, rng: np.random.Generator) -> Floats:
+    parents = _parents(population, MUTANTS, rng)
+    count, dimension = parents.shape
+    genes = rng.random(parents.shape) < MUTATED_GENES
+    genes[np.arange(count), rng.integers(dimension, size=count)] = True
+    # Sizes over three decades, so that some explore and some polish at every stage.
+    sizes = 10 ** rng.uniform(-3, 0, (count, 1))
+    return parents + genes * sizes * rng.standard_normal(parents.shape)

@@ -1,0 +1,104 @@
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from pydantic import Field
+
+from rtframe import Evaluator, JointDistribution, Method, Result
+from rtframe_plugins.design_point import report
+from rtframe_plugins.design_point.factors import describe, physical
+from rtframe_plugins.design_point.multistart import classical_point, design_points
+from rtframe_plugins.design_point.surface import DesignPoint, Surface
+from rtframe_plugins.design_point.verify import Shape, misfit_warnings
+from rtframe_plugins.lockstep import Job, drive, together
+from rtframe_plugins.normal import pf_of
+from rtframe_plugins.systems.planes import Plane, union
+
+# Further design points are worth a warning if they add this share to the probability.
+NOTABLE_SHARE = 0.05
+NEGLIGIBLE_SHARE = 1e-3
+
+
+@dataclass(frozen=True)
+class Fit:
+    """What stands in for the limit state near one design point."""
+
+    shape: Shape
+    beta: float
+    """The index of the shape's own probability."""
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+class Form(Method):
+    """The first-order method: finds the most likely failure point, and takes the limit state as a plane there."""
+
+    design_point: Literal["first", "nearest"] = Field(
+        "first", description="which of several to report: the one reached from the medians, or the nearest found"
+    )
+    max_iterations: int = Field(100, ge=1, le=10_000, description="of each search")
+    verify: bool = Field(True, description="look for other design points, and test the approximation on the model")
+
+    def run(self, evaluator: Evaluator) -> Iterator[Result]:
+        surfaces = report.surfaces_of(evaluator)
+        solved = drive(evaluator, together(self._solve(surface, evaluator.joint) for surface in surfaces))
+        return report.with_systems(evaluator, surfaces, solved, self.verify)
+
+    def _fit(self, surface: Surface, point: DesignPoint) -> Job[Fit | None]:
+        yield from ()
+        plane = surface.plane(point)
+        return Fit(Shape(plane.alpha, plane.beta), plane.beta)
+
+    def _solve(self, surface: Surface, joint: JointDistribution) -> Job[report.Solved]:
+        if not (yield from surface.start()):
+            return report.unsolved(surface)
+        if not (points := (yield from design_points(surface, self.max_iterations, self.verify))):
+            return report.unsolved(surface)
+        chosen = (yield from classical_point(surface, points)) if self.design_point == "first" else points[0]
+        least = NEGLIGIBLE_SHARE * pf_of(points[0].distance)
+        others = [point for point in points if point is not chosen and pf_of(point.distance) >= least]
+        fits = yield from together(self._fit(surface, point) for point in (chosen, *others))
+        if (fit := fits[0]) is None:
+            return report.unsolved(surface, "g has no finite value at points beside the design point")
+
+        pf, warnings = pf_of(fit.beta), report.unresolved_warnings(surface, chosen)
+        pf_of_all = _probability_of_all(surface, [each for each in fits if each])
+        if pf_of_all is not None:
+            warnings.append(_several(surface, chosen, points[0], len(fits), pf_of_all))
+        elif self.verify:
+            warnings += yield from misfit_warnings(surface, surface.side, fit.shape, pf)
+        if chosen.rough:
+            warnings.append(
+                f"g is noisy, kinked or sharply curved at the design point, which differences over {chosen.step:g} "
+                "std place only roughly"
+            )
+        details = describe(joint, chosen.u, fit.shape.alpha) | fit.details | {"iterations": chosen.iterations}
+        details["other_design_points"] = [
+            {"beta": surface.plane(point).beta, "design_point": physical(joint, point.u)} for point in others
+        ]
+        result = Result(
+            limit_state=surface.name,
+            pf=pf,
+            beta=fit.beta,
+            pf_interval=None if pf_of_all is None else (min(pf, pf_of_all), max(pf, pf_of_all)),
+            warnings=tuple(warnings),
+            details=details,
+        )
+        return report.Solved(result, Plane(fit.shape.alpha, fit.beta))
+
+
+def _probability_of_all(surface: Surface, fits: list[Fit]) -> float | None:
+    """None if the others add little to the first."""
+    far_sides = [Plane(surface.side * fit.shape.alpha, surface.side * fit.beta) for fit in fits]
+    if (beyond_any := union(far_sides)) <= (1 + NOTABLE_SHARE) * pf_of(far_sides[0].beta):
+        return None
+    return beyond_any if surface.side > 0 else 1 - beyond_any
+
+
+def _several(surface: Surface, chosen: DesignPoint, nearest: DesignPoint, count: int, pf_of_all: float) -> str:
+    together = f"all {count} give about pf = {pf_of_all:.3g}, where pf_interval ends; use method auto"
+    if chosen is nearest:
+        return f"there are several design points, and pf is for the nearest alone; {together}"
+    return (
+        f"do not rely on this beta: a nearer design point has beta = {surface.plane(nearest).beta:.3f} "
+        f'(design_point = "nearest" reports it), and {together}'
+    )

@@ -1,0 +1,72 @@
+"""A limit state as a search sees it."""
+
+import math
+from dataclasses import dataclass
+from operator import itemgetter
+
+import numpy as np
+
+from rtframe_plugins.arrays import Flags, Floats
+from rtframe_plugins.lockstep import Job, Margin
+from rtframe_plugins.normal import length
+from rtframe_plugins.systems.planes import Plane
+
+
+@dataclass(frozen=True)
+class DesignPoint:
+    u: Floats
+    normal: Floats
+    """The unit vector from the origin's side of the surface to the other."""
+    slope: float = math.nan
+    """How fast the margin falls along it."""
+    step: float = 0.0
+    """Of the finite differences."""
+    rough: bool = False
+    iterations: int = 0
+    from_medians: bool = False
+
+    @property
+    def distance(self) -> float:
+        return length(self.u)
+
+
+class Surface(Margin):
+    """g, with its sign turned if the medians fail, so that a search always starts where it is positive."""
+
+    def __init__(self, name: str, dimension: int) -> None:
+        super().__init__(itemgetter(name), dimension)
+        self.name, self.side, self.at_origin = name, 1, math.nan
+        self.nearest_beyond: Floats | None = None
+        """Of all the points seen on the far side."""
+        self.nearest_unresolved = math.inf
+
+    def start(self) -> Job[bool]:
+        """False if the medians give no number."""
+        value = yield from self.at_one(np.zeros(self.dimension))
+        self.side, self.at_origin, self.nearest_beyond = -1 if value <= 0 else 1, abs(value), None
+        return math.isfinite(value)
+
+    def at(self, u: Floats) -> Job[Floats]:
+        values = self.side * (yield from super().at(u))
+        distances = np.linalg.norm(u, axis=1)
+        self.nearest_unresolved = distances[np.isnan(values)].min(initial=self.nearest_unresolved)
+        if (rows := np.flatnonzero(self.beyond(values))).size:
+            row = rows[distances[rows].argmin()]
+            if self.nearest_beyond is None or distances[row] < length(self.nearest_beyond):
+                self.nearest_beyond = u[row].copy()
+        return values
+
+    def beyond(self, values: Floats) -> Flags:
+        return values <= 0 if self.side > 0 else values < 0
+
+    def plane(self, point: DesignPoint) -> Plane:
+        return Plane(self.side * point.normal, self.side * point.distance + 0.0)
+
+    def crossings(self, directions: Floats, near: Floats, far: Floats, tolerance: float) -> Job[Floats]:
+        """Bisect each ray between a distance on this side and one beyond. Gives distances just beyond."""
+        near, far = near.copy(), far.copy()
+        while (rows := np.flatnonzero(far - near > tolerance)).size:
+            middle = (near[rows] + far[rows]) / 2
+            beyond = self.beyond((yield from self.at(directions[rows] * middle[:, None])))
+            far[rows[beyond]], near[rows[~beyond]] = middle[beyond], middle[~beyond]
+        return far

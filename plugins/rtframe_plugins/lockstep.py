@@ -1,0 +1,72 @@
+"""Searches that advance side by side, so that their points share batches and keep the workers busy.
+
+A job is a generator: `values = yield from margin.at(u)` asks for points, and its return value is its outcome.
+"""
+
+from collections.abc import Callable, Generator, Iterable, Mapping
+from typing import TypeVar
+
+import numpy as np
+
+from rtframe import Evaluator
+from rtframe_plugins.arrays import Floats
+
+T = TypeVar("T")
+Reader = Callable[[Mapping[str, Floats]], Floats]
+Job = Generator[list[tuple[Floats, Reader]], list[Floats], T]
+
+
+class Margin:
+    """One function of u, which `read` takes from a batch's g. It counts the points that are asked of it."""
+
+    def __init__(self, read: Reader, dimension: int) -> None:
+        self.read, self.dimension, self.calls = read, dimension, 0
+
+    def at(self, u: Floats) -> Job[Floats]:
+        if not len(u):
+            return np.empty(0)
+        self.calls += len(u)
+        (values,) = yield [(u, self.read)]
+        return values
+
+    def at_one(self, u: Floats) -> Job[float]:
+        return float((yield from self.at(u[None]))[0])
+
+
+def together(jobs: Iterable[Job[T]]) -> Job[list[T]]:
+    running = dict(enumerate(jobs))
+    outcomes: dict[int, T] = {}
+    answers: dict[int, list[Floats]] = {}
+    while True:
+        asks = {}
+        for place, job in running.items():
+            try:
+                asks[place] = job.send(answers[place]) if place in answers else next(job)
+            except StopIteration as stop:
+                outcomes[place] = stop.value
+        running = {place: running[place] for place in asks}
+        if not running:
+            return [outcomes[place] for place in sorted(outcomes)]
+        values = iter((yield [ask for own in asks.values() for ask in own]))
+        answers = {place: [next(values) for _ in own] for place, own in asks.items()}
+
+
+def drive(evaluator: Evaluator, job: Job[T]) -> T:
+    try:
+        asks = next(job)
+        while True:
+            asks = job.send(_answer(evaluator, asks))
+    except StopIteration as stop:
+        outcome: T = stop.value
+        return outcome
+
+
+def _answer(evaluator: Evaluator, asks: list[tuple[Floats, Reader]]) -> list[Floats]:
+    """Jobs that ask for the same points, as searches from one start do, share them."""
+    keys = [u.tobytes() for u, _ in asks]
+    distinct = {key: u for key, (u, _) in zip(keys, asks, strict=True)}
+    edges = np.cumsum([0, *map(len, distinct.values())])
+    rows = dict(zip(distinct, map(slice, edges, edges[1:]), strict=True))
+    g = evaluator.evaluate(np.vstack(list(distinct.values()))).g
+    read = {reader: reader(g) for reader in {reader for _, reader in asks}}
+    return [read[reader][rows[key]].copy() for key, (_, reader) in zip(keys, asks, strict=True)]

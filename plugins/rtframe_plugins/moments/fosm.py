@@ -1,0 +1,22 @@
+from collections.abc import Iterator
+
+from pydantic import Field
+
+from rtframe import Evaluator, Method, Result
+from rtframe_plugins.design_point.report import with_systems
+from rtframe_plugins.lockstep import drive, together
+from rtframe_plugins.moments import simulated, taylor
+
+
+class Fosm(Method):
+    """Cornell's index, the mean of g over its std: from slopes at the means, or from samples."""
+
+    samples: int | None = Field(None, ge=10, le=10**11, description="simulate the moments of g with this many")
+
+    def run(self, evaluator: Evaluator) -> Iterator[Result]:
+        names = [name for name in evaluator.limit_states if name not in evaluator.systems]
+        if self.samples:
+            solved = simulated.solve(evaluator, names, self.samples)
+        else:
+            solved = drive(evaluator, together(taylor.solve(taylor.AroundTheMeans(name, evaluator)) for name in names))
+        return with_systems(evaluator, [], solved, verify=False)

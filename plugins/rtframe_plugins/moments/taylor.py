@@ -1,0 +1,77 @@
+"""The moments of g from its slopes at the means."""
+
+import math
+from operator import itemgetter
+
+import numpy as np
+
+from rtframe import Evaluator, Result, StudyError
+from rtframe_plugins.arrays import Floats
+from rtframe_plugins.design_point.gradient import FIRST_STEP, gradient
+from rtframe_plugins.design_point.report import Solved
+from rtframe_plugins.design_point.verify import plane_warnings
+from rtframe_plugins.lockstep import Job, Margin
+from rtframe_plugins.normal import length, pf_of, unit
+from rtframe_plugins.systems.planes import Plane
+
+NOMINAL_PF = "this index uses two moments of g, and its pf holds only if g is normal"
+
+
+class AroundTheMeans(Margin):
+    """g as a function of (x - mean) / std."""
+
+    def __init__(self, name: str, evaluator: Evaluator) -> None:
+        super().__init__(itemgetter(name), len(evaluator.variables))
+        self.name, self.joint = name, evaluator.joint
+        for variable, (mean, std) in self.joint.moments.items():
+            if not math.isfinite(mean + std):
+                raise StudyError("it has no finite std, which fosm needs; use another method", f"variables.{variable}")
+
+    def to_standard(self, reduced: Floats) -> Floats:
+        columns = zip(self.joint.moments.items(), reduced.T, strict=True)
+        return self.joint.to_standard({name: mean + std * column for (name, (mean, std)), column in columns})
+
+    def at(self, u: Floats) -> Job[Floats]:
+        standard, values = self.to_standard(u), np.full(len(u), np.nan)
+        possible = np.isfinite(standard).all(axis=1)
+        values[possible] = yield from super().at(standard[possible])
+        return values
+
+
+def solve(margin: AroundTheMeans) -> Job[Solved]:
+    centre = np.zeros(margin.dimension)
+    mean = yield from margin.at_one(centre)
+    if not math.isfinite(mean):
+        return no_index(margin.name, "g has no finite value at the means")
+    slope = yield from gradient(margin, centre, mean, FIRST_STEP)
+    if slope.flat or slope.roughness > 1:
+        return no_index(margin.name, "g has no slope at the means")
+    eigenvalues, vectors = np.linalg.eigh(margin.joint.correlation)
+    spread = (vectors * np.sqrt(np.maximum(eigenvalues, 0))) @ vectors.T @ slope.normal
+    std = slope.slope * length(spread)
+    plane = Plane(unit(spread), mean / std)
+
+    warnings = [f"{NOMINAL_PF}; use method form or auto"]
+    if abs(plane.beta) < 37 and (yield from _is_normal(margin, plane, slope.normal, std)):
+        warnings = yield from plane_warnings(Margin(margin.read, margin.dimension), 1, plane)
+    shares = dict(zip(margin.joint.moments, slope.normal**2, strict=True))
+    details = {"g_mean": mean, "g_std": std, "importance_factors": shares}
+    result = Result(
+        limit_state=margin.name, pf=pf_of(plane.beta), beta=plane.beta, warnings=tuple(warnings), details=details
+    )
+    return Solved(result, plane)
+
+
+def _is_normal(margin: AroundTheMeans, plane: Plane, normal: Floats, std: float) -> Job[bool]:
+    """Whether the variables that matter are normal, and g is 0 where a linear one would be."""
+    u = np.outer([0, 1, plane.beta], plane.alpha)
+    x = margin.joint.to_physical(u)
+    reduced = np.array([(x[name] - mean) / spread for name, (mean, spread) in margin.joint.moments.items()])
+    bends = np.abs(reduced[:, 0]) + np.abs(reduced[:, 2] - plane.beta * reduced[:, 1])
+    if not np.abs(normal) @ bends < 1e-3:
+        return False
+    return abs((yield from Margin(margin.read, margin.dimension).at_one(u[2]))) < 1e-3 * std
+
+
+def no_index(name: str, cause: str) -> Solved:
+    return Solved(Result(limit_state=name, pf=None, converged=False, warnings=(f"{cause}; use method auto",)))

@@ -1,0 +1,1 @@
+"""The sampling methods for small probabilities: `importance_sampling`, `subset` and `auto`."""

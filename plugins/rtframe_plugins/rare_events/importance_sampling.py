@@ -1,0 +1,117 @@
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+from pydantic import Field
+
+from rtframe import Evaluator, Method, Result
+from rtframe_plugins.design_point.multistart import design_points
+from rtframe_plugins.design_point.report import surfaces_of
+from rtframe_plugins.design_point.surface import Surface
+from rtframe_plugins.lockstep import Job, drive, together
+from rtframe_plugins.normal import generator, length, pf_of, unit
+from rtframe_plugins.rare_events.event import Event
+from rtframe_plugins.rare_events.mixture import Component, Mixture
+from rtframe_plugins.rare_events.regions import Regions, scatter
+from rtframe_plugins.rare_events.weighted import FEW, WeightedSamples
+from rtframe_plugins.systems import polyhedra
+from rtframe_plugins.systems.planes import Plane, TooManyCutSets, cut_sets, faces, parts_of
+
+CHEAP_SAMPLES, COSTLY_SAMPLES, MOST_SAMPLES = 20_000, 2_000, 1_000_000
+CHEAP_SCATTER, COSTLY_SCATTER = 1000, 200
+FIRST_ROUND = 512
+PLAIN_SHARE = 0.1
+ITERATIONS = 100
+
+
+class ImportanceSampling(Method):
+    """Samples around the design points, and weighs each sample back. All limit states and systems share them."""
+
+    samples: int | None = Field(
+        None,
+        ge=10,
+        le=10**11,
+        description="after the search; default 20000, or 2000 if a model is not vectorized. With target_cov, the most",
+    )
+    target_cov: float | None = Field(
+        None, ge=1e-6, lt=1, description="sample until every pf has this coefficient of variation or less"
+    )
+
+    def extends(self, earlier: Self) -> bool:
+        more = all(self._limit(cheap) >= earlier._limit(cheap) for cheap in (True, False))
+        return more and (self.target_cov or 0) <= (earlier.target_cov or 0)
+
+    def _limit(self, cheap: bool) -> int:
+        return self.samples or (MOST_SAMPLES if self.target_cov else CHEAP_SAMPLES if cheap else COSTLY_SAMPLES)
+
+    def run(self, evaluator: Evaluator) -> Iterator[Result]:
+        surfaces = surfaces_of(evaluator)
+        found = drive(evaluator, together(_regions(each, place, evaluator) for place, each in enumerate(surfaces)))
+        mixtures = [regions.mixture() for regions, _ in found if regions.centres]
+        planes = {each.name: _plane(each, regions) for each, (regions, _) in zip(surfaces, found, strict=True)}
+        mixtures += filter(None, (_corners(name, evaluator, planes) for name in evaluator.systems))
+        mixture = Mixture.blend((each, 1.0) for each in mixtures or [Mixture.standard(len(evaluator.variables))])
+        samples = WeightedSamples(evaluator, mixture, PLAIN_SHARE if mixtures else 1.0)
+
+        limit = self._limit(evaluator.cheap)
+        wanted = min(FIRST_ROUND, limit) if self.target_cov else limit
+        while samples.count < wanted:
+            evaluator.expect(evaluator.calls + wanted - samples.count)
+            samples.take(wanted - samples.count)
+            if (shortfall := max(self._shortfall(samples, name) for name in evaluator.limit_states)) > 1:
+                wanted = min(limit, math.ceil(samples.count * min(max(shortfall, 1.1), 4)))
+        doubts = {surface.name: doubt for surface, (_, doubt) in zip(surfaces, found, strict=True)}
+        return (self._result(samples, name, doubts, evaluator) for name in evaluator.limit_states)
+
+    def _shortfall(self, samples: WeightedSamples, name: str) -> float:
+        if self.target_cov is None:
+            return 0.0
+        cov = samples.estimate(name).cov
+        return max((cov / self.target_cov) ** 2, FEW / samples.effective(name)) if cov else math.inf
+
+    def _result(self, samples: WeightedSamples, name: str, doubts: Mapping[str, str], evaluator: Evaluator) -> Result:
+        result = samples.result(name, "raise samples, or use method auto")
+        warnings = [*result.warnings, *dict.fromkeys(filter(None, map(doubts.get, parts_of(name, evaluator.systems))))]
+        if missed := self._shortfall(samples, name) > 1:
+            warnings.append(f"target_cov = {self.target_cov:g} is not reached in {samples.count} samples")
+        return replace(result, converged=result.converged and not missed, warnings=tuple(warnings))
+
+
+def _regions(surface: Surface, place: int, evaluator: Evaluator) -> Job[tuple[Regions, str]]:
+    """Where to sample, and what is doubtful about that."""
+    regions = Regions(surface.dimension)
+    if (yield from surface.start()):
+        regions.centres = [point.u for point in (yield from design_points(surface, ITERATIONS, look_further=True))]
+    if not regions.centres and surface.nearest_beyond is not None:
+        # At a kink or a jump the search does not converge, but it comes close enough to sample around.
+        regions.centres = [surface.nearest_beyond]
+    if not regions.centres:
+        return regions, "the search found no design point to sample around; use method auto"
+
+    pf = pf_of(length(regions.centres[0]))
+    event = Event(surface.name, {}, {}, surface.dimension, survival=surface.side < 0)
+    count = CHEAP_SCATTER if evaluator.cheap else COSTLY_SCATTER
+    hits = yield from scatter(event, pf, count, generator(evaluator.seed, 1, place))
+    yield from regions.extend(event, hits, pf, max(count, 50 * surface.dimension))
+    if np.count_nonzero(~regions.cover(hits.u)) > 0.5 * len(hits):
+        return regions, "much of the failure region lies away from the design points found; use method auto"
+    return regions, ""
+
+
+def _plane(surface: Surface, regions: Regions) -> Plane | None:
+    if not regions.centres or not (centre := min(regions.centres, key=length)).any():
+        return None
+    return Plane(surface.side * unit(centre), surface.side * length(centre))
+
+
+def _corners(name: str, evaluator: Evaluator, planes: Mapping[str, Plane | None]) -> Mixture | None:
+    """Where the members of each cut set fail together."""
+    known = {member: plane for member, plane in planes.items() if plane}
+    try:
+        cuts = [sorted(cut) for cut in cut_sets(name, evaluator.systems) if cut <= known.keys()]
+    except TooManyCutSets:
+        return None
+    corners = [point for cut in cuts if (point := polyhedra.nearest_point(*faces(cut, known))) is not None]
+    return Mixture.of((Component.at(point), pf_of(length(point)) + 1e-300) for point in corners) if corners else None

@@ -1,0 +1,36 @@
+"""The plain Monte Carlo samples that `subset` and `auto` start with."""
+
+from functools import partial
+
+from rtframe import Evaluator, Result
+from rtframe_plugins.monte_carlo.report import counted_result
+from rtframe_plugins.monte_carlo.samplers import Random
+from rtframe_plugins.monte_carlo.totals import Totals, summarize
+from rtframe_plugins.rare_events.event import Event, scales_of
+
+
+class Pilot:
+    def __init__(self, evaluator: Evaluator, count: int) -> None:
+        self._evaluator, self._sampler = evaluator, Random(evaluator.seed, len(evaluator.variables))
+        self._reduce = partial(summarize, replicates=1, systems=evaluator.systems)
+        self.batch, self.count = evaluator.evaluate(self._sampler.draw(0, count)), count
+        self.totals = Totals(evaluator.limit_states, 1)
+        self.totals.add(self._reduce(self.batch))
+        self._scales = scales_of(self.batch.g)
+
+    def share(self, name: str) -> float:
+        """Of the first samples, those not known to be safe."""
+        return float((~(self.batch.g[name] > 0)).mean())
+
+    def event(self, name: str, survival: bool = False) -> Event:
+        return Event(name, self._evaluator.systems, self._scales, len(self._evaluator.variables), survival)
+
+    def take(self, count: int) -> None:
+        """More of the same."""
+        if count:
+            for summary in self._evaluator.summarize(count, self._sampler.draw, self._reduce):
+                self.totals.add(summary)
+        self.count += count
+
+    def result(self, name: str) -> Result:
+        return counted_result(self.totals, name, self.count, self._evaluator.systems)

@@ -1,0 +1,80 @@
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from pydantic import Field
+
+from rtframe import Evaluator, Method, Result
+from rtframe_plugins.lockstep import Job, drive, together
+from rtframe_plugins.normal import generator, length, pf_of, unit
+from rtframe_plugins.rare_events.descent_report import descent_result
+from rtframe_plugins.rare_events.event import Event
+from rtframe_plugins.rare_events.levels import Descent, descend
+from rtframe_plugins.rare_events.pilot import Pilot
+from rtframe_plugins.rare_events.regions import Regions, scatter, settle
+from rtframe_plugins.systems.bounds import system_bounds
+
+CHEAP_SAMPLES, COSTLY_SAMPLES = 10_000, 1_000
+
+
+class Subset(Method):
+    """Subset simulation: Markov chains lead from plain samples to failure, a factor of 10 in probability a level."""
+
+    samples: int | None = Field(
+        None, ge=100, le=10**7, description="in each level; default 10000, or 1000 if a model is not vectorized"
+    )
+
+    def run(self, evaluator: Evaluator) -> Iterator[Result]:
+        pilot = Pilot(evaluator, self.samples or (CHEAP_SAMPLES if evaluator.cheap else COSTLY_SAMPLES))
+        names = evaluator.limit_states
+        jobs = (_solve(pilot, name, generator(evaluator.seed, 1, place)) for place, name in enumerate(names))
+        results = dict(zip(names, drive(evaluator, together(jobs)), strict=True))
+        for name, result in results.items():
+            if name in evaluator.systems and result.pf and "cornell_bounds" not in result.details:
+                kind, members = evaluator.systems[name]
+                alone = np.array([results[member].pf for member in dict.fromkeys(members)], float)
+                if not np.isnan(alone).any():
+                    result = replace(result, details={**result.details, **system_bounds(kind, result.pf, alone, None)})
+            yield result
+
+
+def _solve(pilot: Pilot, name: str, rng: np.random.Generator) -> Job[Result]:
+    event, counted = pilot.event(name), pilot.result(name)
+    descent = yield from descend(event, pilot.batch.u, event.read(pilot.batch.g), pilot.count, math.inf, rng)
+    if descent.levels == 1 and len(descent.hits):
+        return replace(counted, details={**counted.details, "levels": 1})
+    if not len(descent.hits):
+        cause = "g is flat" if descent.stalled else "g does not reach 0"
+        warning = (
+            f"no failure was found: at a probability of about {descent.probability:.0e}, {cause}; it may be unable "
+            f"to fail, but the first {pilot.count} samples show only the upper end of pf_interval; use method auto"
+        )
+        return replace(counted, pf=None, converged=False, warnings=(warning,), details={"levels": descent.levels})
+    result = replace(descent_result(name, descent, "raise samples, or use method auto"), responses=counted.responses)
+    if (yield from _overlooks_a_region(event, descent, pilot.count, rng)):
+        warning = "the chains missed much of a failure region, so pf may be far too low; use method auto"
+        result = replace(result, warnings=(*result.warnings, warning))
+    return result
+
+
+def _overlooks_a_region(event: Event, descent: Descent, size: int, rng: np.random.Generator) -> Job[bool]:
+    """The chains follow the slope of g, which need not lead to the likeliest failures."""
+    hits, regions = descent.hits, Regions(event.dimension)
+    wide = yield from scatter(event, descent.pf, max(size // 5, 200), rng)
+    yield from regions.extend(event, wide, descent.pf, size / 2)
+    for centre in regions.centres:
+        distance, near = length(centre), np.mean(hits.u @ unit(centre) > length(centre) - 0.5)
+        if near < 0.1 and pf_of(distance) > max(0.05, 5 * near) * descent.pf:
+            return True
+    # Where g has no slope to follow, see whether the wide points settle apart from the chains, and no further out.
+    strangers = wide.take(np.flatnonzero(~regions.cover(wide.u)))
+    settled = yield from settle(event, strangers, size / 10, rng)
+    some = hits.u[rng.permutation(len(hits))[:2000]]
+    for ancestor in np.unique(settled.ancestors):
+        path = settled.u[settled.ancestors == ancestor]
+        mean = path.mean(axis=0)
+        apart = (some @ unit(mean)).max() < length(mean) - 1.5
+        if apart and length(mean) < np.linalg.norm(some, axis=1).mean() + 0.3 and pf_of(length(mean) - 0.5) > descent.pf / 20:
+            return True
+    return False

@@ -1,0 +1,119 @@
+"""Estimates from one set of weighted samples, which all the limit states and systems share."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from rtframe import Batch, Evaluator, Result
+from rtframe_plugins.arrays import Flags, Floats
+from rtframe_plugins.monte_carlo.estimate import ALPHA, Estimate
+from rtframe_plugins.monte_carlo.report import both_readings
+from rtframe_plugins.normal import beta_of
+from rtframe_plugins.rare_events.mixture import Mixture
+from rtframe_plugins.systems.bounds import Systems, joint_failures, system_bounds
+
+# Effective samples of the event, below which the interval is doubtful, and below which it is worthless.
+FEW, TOO_FEW = 100, 10
+
+
+class WeightedSamples:
+    def __init__(self, evaluator: Evaluator, mixture: Mixture, plain_share: float, plain_before: int = 0) -> None:
+        """`plain_share` of the samples come from the standard normal, which bounds every weight by its inverse."""
+        standard = Mixture.standard(len(evaluator.variables))
+        self._mixture = Mixture.blend([(mixture, 1 - plain_share), (standard, plain_share)])
+        self._evaluator, self._plain_share, self._plain_before = evaluator, plain_share, plain_before
+        self.count, self._total = 0, 0.0
+        # For each reading of the unresolved, failure and then survival: the sum, the sum of squares and the largest.
+        self._sums = {name: np.zeros((2, 2, 3)) for name in evaluator.limit_states}
+        self._pairs: dict[str, Floats] = {}
+
+    def take(self, count: int) -> None:
+        evaluator = self._evaluator
+        reduce = partial(_summarize, mixture=self._mixture, systems=evaluator.systems)
+        for summary in evaluator.summarize(count, partial(self._mixture.draw, evaluator.seed), reduce):
+            self._total += summary["total"]
+            for name, sums in self._sums.items():
+                block = np.array(summary["sums"][name])
+                sums[..., :2] += block[..., :2]
+                sums[..., 2] = np.maximum(sums[..., 2], block[..., 2])
+            self._pairs = {name: self._pairs.get(name, 0) + np.array(own) for name, own in summary["pairs"].items()}
+        self.count += count
+
+    def _rarer(self, name: str, reading: int = 0) -> int:
+        """1 if survival is the rarer, and so the better estimated."""
+        return int(self._sums[name][reading, :, 0].argmin())
+
+    def effective(self, name: str) -> float:
+        total, squares, _ = self._sums[name][0, self._rarer(name)]
+        return float(total**2 / squares) if squares else 0.0
+
+    def estimate(self, name: str, reading: int = 0) -> Estimate:
+        side = self._rarer(name, reading)
+        total, squares, largest = self._sums[name][reading, side].tolist()
+        chance, error = min(total / self.count, 1.0), math.sqrt(max(squares - total**2 / self.count, 0)) / self.count
+        if error:
+            lower, upper = _gamma_interval(chance, error, largest / self.count)
+        else:
+            lower, upper = 0.0, min(-math.log(ALPHA) / (self._plain_share * self.count + self._plain_before), 1.0)
+        if side:
+            chance, lower, upper = 1 - chance, 1 - upper, 1 - lower
+        return Estimate(chance, error / chance if error and chance else None, (lower, upper))
+
+    def result(self, name: str, cure: str) -> Result:
+        worst, best, effective = self.estimate(name), self.estimate(name, reading=1), self.effective(name)
+        lower, upper = min(worst.interval[0], best.interval[0]), max(worst.interval[1], best.interval[1])
+        warnings = [both_readings(best.pf)] * (best.pf != worst.pf)
+        if not effective:
+            found = f"no sample failed, which shows only that pf < {upper:.3g}"
+            if worst.pf:
+                found = f"no sample was safe, which shows only that 1 - pf < {1 - worst.interval[0]:.3g}"
+            warnings.append(f"{found} (95 % limit)")
+        elif effective < FEW:
+            warnings.append(f"pf rests on about {effective:.0f} samples, too few to trust its interval; {cure}")
+        details = {"beta_interval": (beta_of(upper), beta_of(lower)), "effective_samples": effective}
+        return Result(
+            limit_state=name,
+            pf=worst.pf,
+            beta=beta_of(worst.pf),
+            cov=worst.cov,
+            pf_interval=(lower, upper),
+            converged=not 0 < effective < TOO_FEW,
+            warnings=tuple(warnings),
+            details=details | self._bounds(name, worst.pf),
+        )
+
+    def _bounds(self, name: str, pf: float) -> Mapping[str, Any]:
+        if name not in self._pairs or pf in (0, 1):
+            return {}
+        kind, members = self._evaluator.systems[name]
+        # Members that mostly fail are estimated as 1 less their survival; this makes their pairs agree.
+        common = np.array([self._rarer(member) for member in dict.fromkeys(members)])
+        pairs = np.clip((self._pairs[name] + np.outer(common, common) * (self.count - self._total)) / self.count, 0, 1)
+        return system_bounds(kind, pf, np.diag(pairs), pairs)
+
+
+def _gamma_interval(mean: float, error: float, largest: float) -> tuple[float, float]:
+    """Fay and Feuer's, for a weighted count: skewed as the sum is, and allowing for one more of the largest term."""
+
+    def quantile(mean: float, error: float, share: float) -> float:
+        return float(gammaincinv((mean / error) ** 2, share)) * error * (error / mean)
+
+    return quantile(mean, error, ALPHA / 2), min(quantile(mean + largest, math.hypot(error, largest), 1 - ALPHA / 2), 1)
+
+
+def _summarize(batch: Batch, mixture: Mixture, systems: Systems) -> dict[str, Any]:
+    """Runs on a worker."""
+    weights = mixture.weights(batch.u)
+
+    def sums(rows: Flags) -> list[tuple[float, float, float]]:
+        return [(own.sum(), own @ own, own.max(initial=0)) for own in (weights[rows], weights[~rows])]
+
+    return {
+        "total": weights.sum(),
+        "sums": {name: [sums(~(g > 0)), sums(g <= 0)] for name, g in batch.g.items()},
+        "pairs": {name: joint_failures(batch.g, members, weights) for name, (_, members) in systems.items()},
+    }

@@ -1,0 +1,1 @@
+"""The probability of a system from those of its members, and its bounds."""
