@@ -94,8 +94,8 @@ def _regions(surface: Surface, place: int, evaluator: Evaluator) -> Job[tuple[Re
     event = Event(surface.name, {}, {}, surface.dimension, survival=surface.side < 0)
     count = CHEAP_SCATTER if evaluator.cheap else COSTLY_SCATTER
     hits = yield from scatter(event, pf, count, generator(evaluator.seed, 1, place))
-    yield from regions.extend(event, hits, pf, max(count, 50 * surface.dimension))
-    if np.count_nonzero(~regions.cover(hits.u)) > 0.5 * len(hits):
+    yield from regions.extend_widely(event, hits, pf, max(count, 50 * surface.dimension))
+    if regions.unfinished or np.count_nonzero(~regions.cover(hits.u)) > 0.5 * len(hits):
         return regions, "much of the failure region lies away from the design points found; use method auto"
     return regions, ""
 

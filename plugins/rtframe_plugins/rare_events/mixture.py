@@ -90,7 +90,9 @@ class Mixture:
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         # Each component gets its due number of points, which only lowers the error that the intervals allow for.
-        chosen = rng.permutation(np.searchsorted(np.cumsum(self.shares)[:-1], (np.arange(count) + rng.random()) / count))
+        chosen = rng.permutation(
+            np.searchsorted(np.cumsum(self.shares)[:-1], (np.arange(count) + rng.random()) / count)
+        )
         u = rng.standard_normal((count, len(self.components[0].mean)))
         for place in np.unique(chosen):
             u[chosen == place] = self.components[place].place(u[chosen == place])

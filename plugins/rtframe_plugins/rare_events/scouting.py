@@ -20,6 +20,8 @@ TRIALS, MOST_TRIALS = 3, 7
 # A mixture this good is worth more as final samples than as further trials.
 GOOD_RELATIVE_VARIANCE = 20
 SMALLEST_LEVEL = 60
+FEW_VARIABLES = 8
+THOROUGH, THOROUGH_A_VARIABLE = 2000, 50
 # Successive points of a chain are much alike.
 CHAIN_INDEPENDENCE = 0.1
 
@@ -33,13 +35,16 @@ class Findings:
     """Of one weighted sample of the mixture."""
     descents: list[Descent] = field(default_factory=list)
     """The first shaped the mixture; a second is independent of it."""
-    regions: int = 0
+    regions: Regions = field(default_factory=lambda: Regions(0))
+    hasty: bool = False
+    """The allowance was too small for a thorough search."""
 
 
 class Scout:
     def __init__(self, event: Event, allowance: int, rng: np.random.Generator) -> None:
         self._event, self._allowance, self._rng = event, allowance, rng
-        self._found, self._regions = Findings(), Regions(event.dimension)
+        hasty = allowance < THOROUGH + THOROUGH_A_VARIABLE * event.dimension
+        self._found = Findings(regions=Regions(event.dimension), hasty=hasty)
 
     def _calls(self, share: float, least: int = 0, keep: float = 0.0) -> int:
         """That share of the allowance, so far as it leaves the share `keep` for later steps."""
@@ -68,18 +73,20 @@ class Scout:
         self._found.pf = self._found.descents[0].pf
 
     def _first_mixture(self, plain_hits: Points) -> Job[Mixture | None]:
-        event, found, regions, rng = self._event, self._found, self._regions, self._rng
+        event, found, regions, rng = self._event, self._found, self._found.regions, self._rng
         hits = found.descents[0].hits if found.descents else plain_hits
-        wide = yield from scatter(event, found.pf, self._calls(SCATTER * (1 if found.pf else 4), 80, keep=0.2), rng)
+        count = self._calls(SCATTER * (1 if found.pf else 4), min(max(self._allowance // 6, 80), 600), keep=0.2)
+        wide = yield from scatter(event, found.pf, count, rng)
         reserve = TRIALS * TRIAL
         yield from regions.extend(event, hits, found.pf, self._calls(SEARCHES, keep=reserve + SETTLING))
-        yield from regions.extend(event, wide, found.pf, self._calls(SEARCHES, keep=reserve + SETTLING))
+        yield from regions.extend_widely(event, wide, found.pf, self._calls(SEARCHES, keep=reserve + SETTLING))
         strangers = wide.take(np.flatnonzero(~regions.cover(wide.u)))
         settling = self._calls(SETTLING * (1 if len(hits) or regions.centres else 4), keep=reserve)
         settled = yield from settle(event, strangers, settling, rng)
 
-        found.regions = len(regions.centres)
-        parts = [candidates(each.u, np.ones(len(each)), _independence(each), rng) for each in (hits, settled) if each]
+        # With few variables a wide point is near enough to its region's likely part without settling.
+        sources = [hits, settled, *[strangers] * (event.dimension <= FEW_VARIABLES)]
+        parts = [candidates(each.u, np.ones(len(each)), _independence(each), rng) for each in sources if each]
         parts += [regions.mixture()] if regions.centres else []
         return Mixture.blend((part, 1.0) for part in parts) if parts else None
 
@@ -99,7 +106,9 @@ class Scout:
             trust = 0.9 * effective / (effective + 20)
             mixture = Mixture.blend([(restacked(mixture, u, weights), trust), (mixture, 1 - trust)])
             found.pf = weights.sum() / count
-            found.relative_variance = max((weights / found.pf) @ (mixture.hedged().weights(u) / found.pf) / count - 1, 0.5)
+            found.relative_variance = max(
+                (weights / found.pf) @ (mixture.hedged().weights(u) / found.pf) / count - 1, 0.5
+            )
             is_good = trial >= TRIALS - 1 and found.relative_variance < GOOD_RELATIVE_VARIANCE
             if is_good or trial == MOST_TRIALS - 1 or self._calls(TRIAL, 50) < count:
                 break

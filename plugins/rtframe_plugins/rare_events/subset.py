@@ -67,14 +67,11 @@ def _overlooks_a_region(event: Event, descent: Descent, size: int, rng: np.rando
         distance, near = length(centre), np.mean(hits.u @ unit(centre) > length(centre) - 0.5)
         if near < 0.1 and pf_of(distance) > max(0.05, 5 * near) * descent.pf:
             return True
-    # Where g has no slope to follow, see whether the wide points settle apart from the chains, and no further out.
-    strangers = wide.take(np.flatnonzero(~regions.cover(wide.u)))
-    settled = yield from settle(event, strangers, size / 10, rng)
-    some = hits.u[rng.permutation(len(hits))[:2000]]
+    # Where g has no slope to follow, see whether wide points settle apart from the chains.
+    settled = yield from settle(event, wide.take(np.flatnonzero(~regions.cover(wide.u))), size / 10, rng)
     for ancestor in np.unique(settled.ancestors):
-        path = settled.u[settled.ancestors == ancestor]
-        mean = path.mean(axis=0)
-        apart = (some @ unit(mean)).max() < length(mean) - 1.5
-        if apart and length(mean) < np.linalg.norm(some, axis=1).mean() + 0.3 and pf_of(length(mean) - 0.5) > descent.pf / 20:
+        mean = settled.u[settled.ancestors == ancestor].mean(axis=0)
+        apart = (hits.u @ unit(mean)).max() < length(mean) - 1.5
+        if apart and pf_of(length(mean) - 0.5) > 0.05 * descent.pf:
             return True
     return False

@@ -18,14 +18,16 @@ from rtframe_plugins.systems.bounds import Systems, joint_failures, system_bound
 
 # Effective samples of the event, below which the interval is doubtful, and below which it is worthless.
 FEW, TOO_FEW = 100, 10
+# One sample with this share of the whole hints at others, as heavy, that were not drawn.
+LARGEST_SHARE = 0.025
 
 
 class WeightedSamples:
-    def __init__(self, evaluator: Evaluator, mixture: Mixture, plain_share: float, plain_before: int = 0) -> None:
+    def __init__(self, evaluator: Evaluator, mixture: Mixture, plain_share: float) -> None:
         """`plain_share` of the samples come from the standard normal, which bounds every weight by its inverse."""
         standard = Mixture.standard(len(evaluator.variables))
         self._mixture = Mixture.blend([(mixture, 1 - plain_share), (standard, plain_share)])
-        self._evaluator, self._plain_share, self._plain_before = evaluator, plain_share, plain_before
+        self._evaluator, self._plain_share = evaluator, plain_share
         self.count, self._total = 0, 0.0
         # For each reading of the unresolved, failure and then survival: the sum, the sum of squares and the largest.
         self._sums = {name: np.zeros((2, 2, 3)) for name in evaluator.limit_states}
@@ -58,7 +60,7 @@ class WeightedSamples:
         if error:
             lower, upper = _gamma_interval(chance, error, largest / self.count)
         else:
-            lower, upper = 0.0, min(-math.log(ALPHA) / (self._plain_share * self.count + self._plain_before), 1.0)
+            lower, upper = 0.0, min(-math.log(ALPHA) / (self._plain_share * self.count), 1.0)
         if side:
             chance, lower, upper = 1 - chance, 1 - upper, 1 - lower
         return Estimate(chance, error / chance if error and chance else None, (lower, upper))
@@ -67,13 +69,14 @@ class WeightedSamples:
         worst, best, effective = self.estimate(name), self.estimate(name, reading=1), self.effective(name)
         lower, upper = min(worst.interval[0], best.interval[0]), max(worst.interval[1], best.interval[1])
         warnings = [both_readings(best.pf)] * (best.pf != worst.pf)
+        total, _, largest = self._sums[name][0, self._rarer(name)]
         if not effective:
             found = f"no sample failed, which shows only that pf < {upper:.3g}"
             if worst.pf:
                 found = f"no sample was safe, which shows only that 1 - pf < {1 - worst.interval[0]:.3g}"
             warnings.append(f"{found} (95 % limit)")
-        elif effective < FEW:
-            warnings.append(f"pf rests on about {effective:.0f} samples, too few to trust its interval; {cure}")
+        elif effective < FEW or largest > LARGEST_SHARE * total:
+            warnings.append(f"pf rests on too few samples (in effect {effective:.0f}) to trust its interval; {cure}")
         details = {"beta_interval": (beta_of(upper), beta_of(lower)), "effective_samples": effective}
         return Result(
             limit_state=name,
