@@ -5,6 +5,7 @@ from itertools import groupby
 from statistics import NormalDist
 from typing import Any
 
+from rtframe.cli.details_view import details_text
 from rtframe.cli.terminal import number, printable, table
 from rtframe.result import Result, Results
 
@@ -17,7 +18,7 @@ def results_text(results: Results) -> str:
         return ""
     cases = [list(group) for _, group in groupby(results, lambda result: result.case)]
     swept = _short_names(results[0].case)
-    flagged = any(result.unresolved or not result.converged for result in results)
+    flagged = any(map(_flags, results))
     methods = ", ".join(dict.fromkeys(result.method for result in results))
     parts = [printable(f"{results.title} ({methods})" if results.title else methods) + "\n"]
 
@@ -27,25 +28,28 @@ def results_text(results: Results) -> str:
     if any(case[0].responses for case in cases):
         rows = [_under(case, _response_rows(case[0])) for case in cases]
         parts.append(table([*swept, "response", *STATISTICS], rows, len(swept) + 1))
-    return "\n".join(parts)
+    return "\n".join([*parts, *details_text(results, lambda result: _label(result, [result.limit_state]))])
 
 
 def warning_lines(results: Results) -> list[str]:
     """Each warning once for a case, with the limit states that share it; those of doubtful results first."""
-    names: dict[tuple[str, str], list[str]] = {}
+    sharing: dict[tuple[str, str], list[Result]] = {}
     for result in sorted(results, key=lambda result: (not result.unresolved, result.converged)):
-        case = ", ".join(
-            f"{name} = {value}" for name, value in zip(_short_names(result.case), result.case.values(), strict=True)
-        )
         for warning in result.warnings:
-            names.setdefault((case, warning), []).append(result.limit_state)
+            sharing.setdefault((repr(result.case), warning), []).append(result)
     lines = [
-        f"warning: {f'[{case}] ' if case else ''}{', '.join(shared)}: {warning}"
-        for (case, warning), shared in names.items()
+        f"warning: {_label(shared[0], [result.limit_state for result in shared])}: {warning}"
+        for (_, warning), shared in sharing.items()
     ]
     if len(lines) > MOST_WARNINGS:
         lines[MOST_WARNINGS:] = [f"warning: {len(lines) - MOST_WARNINGS} more; --json gives them all"]
     return lines
+
+
+def _label(result: Result, limit_states: Sequence[str]) -> str:
+    values = zip(_short_names(result.case), result.case.values(), strict=True)
+    case = ", ".join(f"{name} = {value}" for name, value in values)
+    return f"{f'[{case}] ' if case else ''}{', '.join(limit_states)}"
 
 
 def _short_names(case: Mapping[str, Any]) -> list[str]:
@@ -71,7 +75,6 @@ def _result_row(result: Result, flagged: bool) -> list[str]:
             pf, beta = f"< {_probability(upper)}", f"> {-NormalDist().inv_cdf(upper):.3f}"
         elif result.pf == 1 and 0 < lower < 1:
             pf, beta = f"> {_probability(lower)}", f"< {-NormalDist().inv_cdf(lower):.3f}"
-    flags = [f"{result.unresolved:,} unresolved"] * bool(result.unresolved) + ["not converged"] * (not result.converged)
     return [
         result.limit_state,
         pf,
@@ -79,8 +82,14 @@ def _result_row(result: Result, flagged: bool) -> list[str]:
         beta,
         number(result.cov, 2),
         f"{result.calls:,}",
-        *[", ".join(flags)] * flagged,
+        *[", ".join(_flags(result))] * flagged,
     ]
+
+
+def _flags(result: Result) -> list[str]:
+    flags = [f"{result.unresolved:,} unresolved"] * bool(result.unresolved) + ["not converged"] * (not result.converged)
+    # A bound already reads as one; any other number with a warning should not be copied from the table alone.
+    return flags or ["see warning"] * (bool(result.warnings) and result.pf not in (0, 1))
 
 
 def _probability(value: float | None) -> str:

@@ -102,4 +102,4 @@ def _to_normal(marginal: Distribution, x: Floats) -> Floats:
     frozen = marginal.frozen()
     with np.errstate(all="ignore"):
         below, above = frozen.cdf(x), frozen.sf(x)
-    return np.where(below < above, ndtri(below), -ndtri(above))
+    return np.asarray(np.where(below < above, ndtri(below), -ndtri(above)))

@@ -45,7 +45,7 @@ def evolve(surface: Surface, size: int, generations: int, rng: np.random.Generat
         if generation >= QUIET_GENERATIONS and history[-QUIET_GENERATIONS] - history[-1] < QUIET_GAIN:
             return generation if population.met[0] else None
         children = unit(np.vstack([_offspring(population, rng), _mutants(population, rng)]))
-        population = population.joined((yield from _judged(surface, children, population)))
+        population = population.joined((yield from _judged(surface, children, population, strictly=generation % 2 > 0)))
     return None
 
 
@@ -76,9 +76,12 @@ def _founders(surface: Surface, size: int, rng: np.random.Generator) -> Job[Popu
     return Population(directions[rows], distances[rows], met[rows])
 
 
-def _judged(surface: Surface, directions: Floats, rivals: Population) -> Job[Population]:
+def _judged(surface: Surface, directions: Floats, rivals: Population, strictly: bool) -> Job[Population]:
     """One call dismisses a child that cannot beat the worst, and distances are only as exact as the ranking needs."""
     cutoff = min(float(rivals.distances[-1]), _reach(rivals.best))
+    if strictly and rivals.met.any():
+        # A ray may pass right through a small failure region, and be safe again at the distance of the worst.
+        cutoff = min(cutoff, float(np.median(rivals.distances[rivals.met])))
     spread = max(cutoff - min(rivals.best, cutoff) if rivals.met.any() else cutoff, 1e-5)
     values = yield from surface.at(cutoff * directions)
     met, distances = surface.beyond(values), np.empty(len(values))

@@ -44,7 +44,8 @@ def _gradient_by_variable(joint: JointDistribution, u: Floats, alpha: Floats) ->
     jacobian = (x[:, : len(u)] - x[:, len(u) :]) / (2 * NUDGE)
     stds = np.maximum(np.linalg.norm(jacobian, axis=1), 1e-300)
     gamma = np.linalg.lstsq((jacobian / stds[:, None]).T, alpha, rcond=None)[0]
-    return gamma / stds, stds
+    # What is left of a variable that g ignores is the error of the differences.
+    return np.where(np.abs(gamma) < 1e-6, 0, gamma) / stds, stds
 
 
 def _shifts(joint: JointDistribution, u: Floats, name: str) -> Floats:
@@ -54,5 +55,6 @@ def _shifts(joint: JointDistribution, u: Floats, name: str) -> Floats:
     for place, (more_mean, more_std) in enumerate(((nudge, 0.0), (0.0, nudge))):
         above, below = (joint.with_moments(name, mean + sign * more_mean, std + sign * more_std) for sign in (1, -1))
         if above and below:
-            shifts[place] = np.subtract(*(list(physical(each, u).values()) for each in (above, below))) / (2 * nudge)
+            more, less = (np.array(list(physical(each, u).values())) for each in (above, below))
+            shifts[place] = (more - less) / (2 * nudge)
     return shifts

@@ -27,6 +27,7 @@ class Fit:
     beta: float
     """The index of the shape's own probability."""
     details: dict[str, Any] = field(default_factory=dict)
+    saddle: bool = False
 
 
 class Form(Method):
@@ -58,10 +59,10 @@ class Form(Method):
         others = [point for point in points if point is not chosen and pf_of(point.distance) >= least]
         fits = yield from together(self._fit(surface, point) for point in (chosen, *others))
         if (fit := fits[0]) is None:
-            return report.unsolved(surface, "g has no finite value at points beside the design point")
+            return report.unsolved(surface, "g is too noisy for curvatures, or is unresolved beside the design point")
 
         pf, warnings = pf_of(fit.beta), report.unresolved_warnings(surface, chosen)
-        pf_of_all = _probability_of_all(surface, [each for each in fits if each])
+        pf_of_all = _probability_of_all(surface, [fit, *(each for each in fits[1:] if each and not each.saddle)])
         if pf_of_all is not None:
             warnings.append(_several(surface, chosen, points[0], len(fits), pf_of_all))
         elif self.verify:

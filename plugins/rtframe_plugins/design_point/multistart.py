@@ -83,7 +83,7 @@ def _from_probes(surface: Surface, points: list[DesignPoint], radius: float, ite
         starts: list[int] = []
         for row in sorted(np.flatnonzero(untried & surprising & (expected > 0)), key=lambda row: shares[row]):
             if len(starts) < STARTS_A_WAVE and all(u[row] @ u[other] < 0.8 * radius**2 for other in starts):
-                starts.append(row)
+                starts.append(int(row))
         untried[starts] = False
         found = yield from together(_from_start(surface, u[row], values[row], iterations, points) for row in starts)
         if not _add(points, found):
@@ -93,12 +93,16 @@ def _from_probes(surface: Surface, points: list[DesignPoint], radius: float, ite
 def _from_start(
     surface: Surface, u: Floats, value: float, iterations: int, known: list[DesignPoint]
 ) -> Job[DesignPoint | None]:
-    if value <= 0:
-        # From just inside the surface: beyond it g may be flat, or without meaning.
-        far = yield from surface.crossings(unit(u[None]), np.zeros(1), np.array([length(u)]), 0.05)
-        u = unit(u) * (far[0] - 0.05)
-        value = yield from surface.at_one(u)
-    return (yield from search(surface, u, value, iterations, known)) if np.isfinite(value) else None
+    if value > 0:
+        return (yield from search(surface, u, value, iterations, known)) if value < np.inf else None
+    # Beyond the surface g may be flat or without meaning; short of it, g may belong to another mode of failure.
+    (far,) = yield from surface.crossings(unit(u[None]), np.zeros(1), np.array([length(u)]), 0.05)
+    for start in np.outer([far - 0.05, far + 0.02], unit(u)):
+        value = yield from surface.at_one(start)
+        point = (yield from search(surface, start, value, iterations, known)) if np.isfinite(value) else None
+        if point and point.distance < far + 0.2:
+            return point
+    return None
 
 
 def _add(points: list[DesignPoint], found: list[DesignPoint | None]) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
 from rtframe_plugins.arrays import Floats
+from rtframe_plugins.design_point.gradient import LARGEST_STEP, SMOOTH
 from rtframe_plugins.design_point.surface import DesignPoint, Surface
 from rtframe_plugins.lockstep import Job
 from rtframe_plugins.normal import mean_beyond, pf_of
@@ -15,6 +16,8 @@ PAIRS_A_BATCH = 4096
 
 def curvatures(surface: Surface, point: DesignPoint) -> Job[tuple[Floats, Floats] | None]:
     """The principal ones, positive where the surface bends away from the origin, and their axes as rows."""
+    if point.step >= LARGEST_STEP and point.roughness > SMOOTH:
+        return None
     tangents = np.linalg.svd(point.normal[None])[2][1:]
     # Second differences feel noise far more than first ones.
     step = min(max(0.25, 10 * point.step), 1.0)

@@ -10,7 +10,6 @@ from rtframe_plugins.design_point.gradient import (
     FIRST_STEP,
     GROWTH,
     LARGEST_STEP,
-    SMOOTH,
     Gradient,
     differences,
     gradient,
@@ -30,7 +29,7 @@ HALVINGS = 8
 def search(
     surface: Surface, u: Floats, value: float, iterations: int, known: Sequence[DesignPoint] = ()
 ) -> Job[DesignPoint | None]:
-    """None if it does not converge, or is heading for a `known` point."""
+    """None if it does not converge. It stops early if it comes close to a `known` point."""
     slope = yield from gradient(surface, u, value, known[0].step if known else FIRST_STEP)
     inverse_hessian = np.eye(len(u))
     for iteration in range(iterations + 1):
@@ -49,8 +48,9 @@ def search(
                 return None
             slope, inverse_hessian = longer, np.eye(len(u))
             continue
-        if any(length(moved[0] - point.u) < SAME_POINT for point in known):
-            return None
+        for point in known:
+            if length(moved[0] - point.u) < SAME_POINT:
+                return point
         later = yield from gradient(surface, *moved, slope.step)
         if abs(gap) < 0.5 and not later.flat:
             inverse_hessian = _updated(inverse_hessian, u, moved[0], slope.normal, later.normal)
@@ -114,5 +114,4 @@ def _crossing(surface: Surface, u: Floats, slope: Gradient, iterations: int) -> 
     values = yield from surface.at(u + np.outer([-slope.step, slope.step], slope.normal))
     if surface.beyond(values)[0] or values[1] > 0 or u @ slope.normal < -slope.step:
         return None
-    rough = slope.step > FIRST_STEP or slope.roughness > SMOOTH
-    return DesignPoint(u, slope.normal, slope.slope, slope.step, rough, iterations)
+    return DesignPoint(u, slope.normal, slope.slope, slope.step, slope.roughness, iterations)

@@ -20,4 +20,5 @@ class Sorm(Form):
         plane, curvatures = surface.plane(point), surface.side * found[0]
         details = {"beta_form": plane.beta, "curvatures": curvatures} | paraboloid.asymptotic_pf(plane.beta, curvatures)
         shape = Shape(plane.alpha, plane.beta, curvatures, found[1])
-        return Fit(shape, paraboloid.generalised_index(plane.beta, curvatures), details)
+        saddle = bool((1 + plane.beta * curvatures <= 0).any())
+        return Fit(shape, paraboloid.generalised_index(plane.beta, curvatures) + 0.0, details, saddle)

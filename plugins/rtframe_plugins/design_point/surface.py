@@ -7,6 +7,7 @@ from operator import itemgetter
 import numpy as np
 
 from rtframe_plugins.arrays import Flags, Floats
+from rtframe_plugins.design_point.gradient import FIRST_STEP, GROWTH, SMOOTH
 from rtframe_plugins.lockstep import Job, Margin
 from rtframe_plugins.normal import length
 from rtframe_plugins.systems.planes import Plane
@@ -21,13 +22,17 @@ class DesignPoint:
     """How fast the margin falls along it."""
     step: float = 0.0
     """Of the finite differences."""
-    rough: bool = False
+    roughness: float = 0.0
     iterations: int = 0
     from_medians: bool = False
 
     @property
     def distance(self) -> float:
         return length(self.u)
+
+    @property
+    def rough(self) -> bool:
+        return self.step > GROWTH * FIRST_STEP or self.roughness > SMOOTH
 
 
 class Surface(Margin):

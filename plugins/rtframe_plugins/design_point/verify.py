@@ -55,8 +55,8 @@ def misfit_warnings(margin: Margin, fails: int, shape: Shape, pf: float) -> Job[
     g = fails * (yield from margin.at(across[lines] - rarer * np.outer(ndtri_exp(log_depths), shape.alpha)))
 
     resolved = ~np.isnan(g)
-    claimed = np.count_nonzero(resolved & (log_depths <= log_claims[lines]))
-    found = np.count_nonzero(g <= 0 if rarer > 0 else g > 0)
+    claimed = int((resolved & (log_depths <= log_claims[lines])).sum())
+    found = int((g <= 0 if rarer > 0 else g > 0).sum())
     if claimed / TOLERATED_FACTOR <= found <= claimed * TOLERATED_FACTOR:
         return []
     if found > claimed:

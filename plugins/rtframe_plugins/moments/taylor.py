@@ -14,6 +14,8 @@ from rtframe_plugins.lockstep import Job, Margin
 from rtframe_plugins.normal import length, pf_of, unit
 from rtframe_plugins.systems.planes import Plane
 
+# A slope that g far outruns within this many std is only the trace of a higher power.
+AHEAD = 0.2
 NOMINAL_PF = "this index uses two moments of g, and its pf holds only if g is normal"
 
 
@@ -44,7 +46,8 @@ def solve(margin: AroundTheMeans) -> Job[Solved]:
     if not math.isfinite(mean):
         return no_index(margin.name, "g has no finite value at the means")
     slope = yield from gradient(margin, centre, mean, FIRST_STEP)
-    if slope.flat or slope.roughness > 1:
+    fall = 0.0 if slope.flat else mean - (yield from margin.at_one(AHEAD * slope.normal))
+    if slope.flat or slope.roughness > 1 or fall > 20 * AHEAD * slope.slope:
         return no_index(margin.name, "g has no slope at the means")
     eigenvalues, vectors = np.linalg.eigh(margin.joint.correlation)
     spread = (vectors * np.sqrt(np.maximum(eigenvalues, 0))) @ vectors.T @ slope.normal

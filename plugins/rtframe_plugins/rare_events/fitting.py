@@ -70,7 +70,7 @@ def _component(u: Floats, weights: Floats, count: float) -> Component:
     edge = 1.3 * (1 + math.sqrt(dimension / count)) ** 2 * variances.sum() / max(dimension - 1, 1)
     spikes = np.flatnonzero(variances > max(edge, 1e-8))[-MOST_SPIKES:]
     bulk = (variances.sum() - variances[spikes].sum()) / max(dimension - 1 - len(spikes), 1)
-    stds = np.sqrt(np.append(variances[spikes], max(1.5 * along, 0.25)))
+    stds = np.sqrt(np.append(variances[spikes], max(1.5 * float(along), 0.25)))
     return Component(mean, np.column_stack([axes[:, spikes], outwards]), stds, math.sqrt(max(bulk, 0.25)))
 
 

@@ -13,7 +13,7 @@ from rtframe_plugins.rare_events.event import Event
 from rtframe_plugins.rare_events.levels import Descent, descend
 from rtframe_plugins.rare_events.pilot import Pilot
 from rtframe_plugins.rare_events.regions import Regions, scatter, settle
-from rtframe_plugins.systems.bounds import system_bounds
+from rtframe_plugins.systems.bounds import Bounds, cornell
 
 CHEAP_SAMPLES, COSTLY_SAMPLES = 10_000, 1_000
 
@@ -33,10 +33,15 @@ class Subset(Method):
         for name, result in results.items():
             if name in evaluator.systems and result.pf and "cornell_bounds" not in result.details:
                 kind, members = evaluator.systems[name]
-                alone = np.array([results[member].pf for member in dict.fromkeys(members)], float)
-                if not np.isnan(alone).any():
-                    result = replace(result, details={**result.details, **system_bounds(kind, result.pf, alone, None)})
+                bounds = _bounds(kind, result.pf, [results[member] for member in dict.fromkeys(members)])
+                result = replace(result, details={**result.details, **bounds})
             yield result
+
+
+def _bounds(kind: str, pf: float, members: list[Result]) -> dict[str, Bounds | None]:
+    """Each member has a run of its own, so the bounds are taken from the ends of their intervals."""
+    lower, upper = np.array([member.pf_interval for member in members]).T
+    return {"cornell_bounds": (cornell(kind, pf, lower)[0], cornell(kind, pf, upper)[1]), "ditlevsen_bounds": None}
 
 
 def _solve(pilot: Pilot, name: str, rng: np.random.Generator) -> Job[Result]:

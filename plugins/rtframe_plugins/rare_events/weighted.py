@@ -86,7 +86,7 @@ class WeightedSamples:
             pf_interval=(lower, upper),
             converged=not 0 < effective < TOO_FEW,
             warnings=tuple(warnings),
-            details=details | self._bounds(name, worst.pf),
+            details={**details, **self._bounds(name, worst.pf)},
         )
 
     def _bounds(self, name: str, pf: float) -> Mapping[str, Any]:
@@ -113,7 +113,7 @@ def _summarize(batch: Batch, mixture: Mixture, systems: Systems) -> dict[str, An
     weights = mixture.weights(batch.u)
 
     def sums(rows: Flags) -> list[tuple[float, float, float]]:
-        return [(own.sum(), own @ own, own.max(initial=0)) for own in (weights[rows], weights[~rows])]
+        return [(own.sum(), float(own @ own), own.max(initial=0)) for own in (weights[rows], weights[~rows])]
 
     return {
         "total": weights.sum(),

@@ -13,11 +13,14 @@ ROUNDING = 1e-9
 
 def system_bounds(kind: str, pf: float, members: Floats, pairs: Floats | None) -> dict[str, Bounds | None]:
     """`pairs[i, j]` is the probability that members i and j both fail."""
-    series = kind == "series"
     return {
-        "cornell_bounds": _cornell_series(pf, members) if series else _cornell_parallel(pf, members),
-        "ditlevsen_bounds": ditlevsen(pairs) if series and pairs is not None else None,
+        "cornell_bounds": cornell(kind, pf, members),
+        "ditlevsen_bounds": ditlevsen(pairs) if kind == "series" and pairs is not None else None,
     }
+
+
+def cornell(kind: str, pf: float, members: Floats) -> Bounds:
+    return _cornell_series(pf, members) if kind == "series" else _cornell_parallel(pf, members)
 
 
 def _cornell_series(pf: float, members: Floats) -> Bounds:

@@ -36,7 +36,7 @@ def weighted_points(normals: Floats, offsets: Floats) -> tuple[Floats, Floats]:
 
 def fewest_dimensions(normals: Floats) -> Floats:
     """Normals with the same angles between them, in no more dimensions than there are of them."""
-    return np.asarray(np.linalg.qr(normals.T, mode="r").T)
+    return np.asarray(np.linalg.qr(normals.T, mode="r")).T
 
 
 def nearest_point(normals: Floats, offsets: Floats) -> Floats | None:
