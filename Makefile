@@ -26,3 +26,4 @@ lint: install
 bench: install
 	$(BIN)/python benchmarks/frame_speed.py
 	$(BIN)/python benchmarks/rank_scaling.py
+	$(BIN)/python benchmarks/method_accuracy.py

@@ -104,6 +104,35 @@ def test_a_correlation_is_that_of_the_variables_themselves(folder):
         rtframe.check(study)
 
 
+@pytest.mark.parametrize(
+    ("family", "parameters", "above", "below"),
+    [
+        ("gumbel", {"loc": 0, "scale": 1}, stats.gumbel_r.sf, stats.gumbel_r.cdf),
+        ("frechet", {"shape": 2.3, "scale": 1}, lambda x: -np.expm1(-(x**-2.3)), lambda x: np.exp(-(x**-2.3))),
+        ("weibull", {"shape": 3, "scale": 1}, lambda x: np.exp(-(x**3)), lambda x: -np.expm1(-(x**3))),
+        ("gamma", {"shape": 2, "scale": 1}, lambda x: (1 + x) * np.exp(-x), stats.gamma(2).cdf),
+        ("truncated_normal", {"mu": 0, "sigma": 1, "lower": 0}, lambda x: 2 * stats.norm.sf(x), None),
+        ("truncated_normal", {"mu": 0, "sigma": 1, "upper": 0}, None, lambda x: 2 * stats.norm.cdf(x)),
+        # scipy finds the upper quantiles of these two from 1 - p.
+        ("foldnorm", {"c": 1}, lambda x: stats.norm.sf(x - 1) + stats.norm.sf(x + 1), None),
+        ("betaprime", {"a": 1, "b": 3}, lambda x: (1 + x) ** -3, None),
+    ],
+)
+def test_a_value_has_the_probability_of_its_z_out_to_beta_20(family, parameters, above, below):
+    z = np.array([5.0, 6, 8, 9, 12, 20])
+    for side, beyond in ((1, above), (-1, below)):
+        if beyond:
+            values = make(family, **parameters).from_normal(side * z)
+            assert stats.norm.isf(beyond(values)) == pytest.approx(z, abs=1e-5)
+
+
+def test_the_attainable_range_of_a_normal_and_a_uniform():
+    study = tables(variables={"x": STANDARD, "y": {"dist": "uniform", "lower": 0, "upper": 1}})
+    # The limit is the root of 3 / pi.
+    with pytest.raises(StudyError, match=r"between -0\.977 and 0\.977"):
+        rtframe.check(study | {"correlations": [{"between": ["x", "y"], "rho": 0.98}]})
+
+
 def test_contradictory_correlations_are_refused():
     pairs = [{"between": list(pair), "rho": rho} for pair, rho in (("xy", 0.9), ("yz", 0.9), ("xz", -0.9))]
     with pytest.raises(StudyError, match="positive definite"):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -79,8 +80,8 @@ class Joint:
             return None
 
     def _with_marginals(self, marginals: dict[str, Distribution]) -> "Joint":
-        twin = object.__new__(Joint)
-        vars(twin).update(vars(self), marginals=marginals)
+        twin = copy(self)
+        twin.marginals = marginals
         vars(twin).pop("moments", None)
         return twin
 

@@ -8,6 +8,7 @@ from rtframe_plugins.lockstep import drive, together
 from rtframe_plugins.normal import generator
 from rtframe_plugins.rare_events.descent_report import descent_result
 from rtframe_plugins.rare_events.doubts import missed_share, with_doubts
+from rtframe_plugins.rare_events.event import Event
 from rtframe_plugins.rare_events.levels import descend
 from rtframe_plugins.rare_events.mixture import Mixture
 from rtframe_plugins.rare_events.pilot import Pilot
@@ -30,14 +31,16 @@ class Campaign:
         self._pilot = pilot = Pilot(evaluator, min(max(int(PILOT_SHARE * budget), FEWEST_PILOTS), MOST_PILOTS, budget))
         rare = [name for name in self._names if not COMMON <= pilot.share(name) <= 1 - COMMON]
         self._events = {name: pilot.event(name, survival=pilot.share(name) > 0.5) for name in rare}
+        self._hidden = pilot.hidden_failures()
+        self._hidden_mixtures: list[Mixture] = []
         self._found: dict[str, Findings] = {}
         self._steps = {name: [f"{pilot.count:,} plain samples"] for name in self._names}
 
     def results(self) -> Iterator[Result]:
-        allowance = min(int(SCOUTING_SHARE * self._left() / max(len(self._events), 1)), MOST_ALLOWANCE)
-        if self._events and allowance >= LEAST_ALLOWANCE:
-            self._scout(allowance)
-        if any(found.mixture for found in self._found.values()):
+        events = [*self._events.values(), *self._hidden]
+        if events and (allowance := int(SCOUTING_SHARE * self._left() / len(events))) >= LEAST_ALLOWANCE:
+            self._scout(events, min(allowance, MOST_ALLOWANCE))
+        if self._hidden_mixtures or any(found.mixture for found in self._found.values()):
             results = self._by_subset()
             results |= self._by_importance([name for name in self._names if name not in results])
         else:
@@ -49,13 +52,15 @@ class Campaign:
     def _left(self) -> int:
         return self._budget - self._evaluator.calls
 
-    def _scout(self, allowance: int) -> None:
+    def _scout(self, events: list[Event], allowance: int) -> None:
         batch, seed = self._pilot.batch, self._evaluator.seed
         scouts = (
             Scout(event, allowance, generator(seed, 1, place)).explore(batch.u, event.read(batch.g))
-            for place, event in enumerate(self._events.values())
+            for place, event in enumerate(events)
         )
-        self._found = dict(zip(self._events, drive(self._evaluator, together(scouts)), strict=True))
+        findings = drive(self._evaluator, together(scouts))
+        self._found = dict(zip(self._events, findings, strict=False))
+        self._hidden_mixtures = [found.mixture for found in findings[len(self._events) :] if found.mixture]
         for name, found in self._found.items():
             self._steps[name] += _story(found, "survival" if self._events[name].survival else "failure")
 
@@ -106,12 +111,13 @@ class Campaign:
 
     def _shared_mixture(self, names: list[str]) -> tuple[Mixture, float]:
         """And the share of plain samples. Each event's share follows its need, but none starves the others."""
-        fitted, plain = [], 0.0
+        fitted, plain = [(mixture, 5.0) for mixture in self._hidden_mixtures], 0.0
         for name in names:
             if (found := self._found.get(name)) and found.mixture:
                 fitted.append((found.mixture, min(max(found.relative_variance, 1), 10)))
             else:
-                plain = max(plain, 5 if found else 1 / min(self._pilot.share(name), 1 - self._pilot.share(name)) - 1)
+                share = self._pilot.share(name)
+                plain = max(plain, 5 if found else 1 / min(share, 1 - share) - 1)
         mixture = Mixture.blend(fitted) if fitted else Mixture.standard(len(self._evaluator.variables))
         return mixture, max(plain / (plain + sum(need for _, need in fitted)), LEAST_PLAIN_SHARE)
 

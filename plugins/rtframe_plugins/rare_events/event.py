@@ -34,6 +34,14 @@ class Event(Margin):
             return np.clip(np.where(np.isnan(g[name]), -HUGE, g[name]) / self._scales.get(name, 1.0), -HUGE, HUGE)
 
 
+class ResolvedFailure(Event):
+    """The other reading, in which a point that is unresolved is safe."""
+
+    def _read(self, g: Mapping[str, Floats]) -> Floats:
+        values = super()._read(g)
+        return np.where(values == UNRESOLVED, HUGE, values)
+
+
 def scales_of(g: Mapping[str, Floats]) -> dict[str, float]:
     """The spread of each limit state towards failure, or its size if it has none."""
     scales = {}

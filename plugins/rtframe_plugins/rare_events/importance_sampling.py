@@ -1,6 +1,6 @@
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -12,7 +12,7 @@ from rtframe_plugins.design_point.report import surfaces_of
 from rtframe_plugins.design_point.surface import Surface
 from rtframe_plugins.lockstep import Job, drive, together
 from rtframe_plugins.normal import generator, length, pf_of, unit
-from rtframe_plugins.rare_events.event import Event
+from rtframe_plugins.rare_events.event import UNRESOLVED, Event
 from rtframe_plugins.rare_events.mixture import Component, Mixture
 from rtframe_plugins.rare_events.regions import Regions, scatter
 from rtframe_plugins.rare_events.weighted import FEW, WeightedSamples
@@ -24,6 +24,15 @@ CHEAP_SCATTER, COSTLY_SCATTER = 1000, 200
 FIRST_ROUND = 512
 PLAIN_SHARE = 0.1
 ITERATIONS = 100
+
+
+@dataclass(frozen=True)
+class Guide:
+    """Where to sample for one limit state, and what is doubtful about that."""
+
+    mixture: Mixture | None = None
+    plane: Plane | None = None
+    doubt: str = ""
 
 
 class ImportanceSampling(Method):
@@ -48,9 +57,10 @@ class ImportanceSampling(Method):
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         surfaces = surfaces_of(evaluator)
-        found = drive(evaluator, together(_regions(each, place, evaluator) for place, each in enumerate(surfaces)))
-        mixtures = [regions.mixture() for regions, _ in found if regions.centres]
-        planes = {each.name: _plane(each, regions) for each, (regions, _) in zip(surfaces, found, strict=True)}
+        jobs = (_guide(surface, place, evaluator) for place, surface in enumerate(surfaces))
+        guides = dict(zip((surface.name for surface in surfaces), drive(evaluator, together(jobs)), strict=True))
+        planes = {name: guide.plane for name, guide in guides.items() if guide.plane}
+        mixtures = [guide.mixture for guide in guides.values() if guide.mixture]
         mixtures += filter(None, (_corners(name, evaluator, planes) for name in evaluator.systems))
         mixture = Mixture.blend((each, 1.0) for each in mixtures or [Mixture.standard(len(evaluator.variables))])
         samples = WeightedSamples(evaluator, mixture, PLAIN_SHARE if mixtures else 1.0)
@@ -62,7 +72,7 @@ class ImportanceSampling(Method):
             samples.take(wanted - samples.count)
             if (shortfall := max(self._shortfall(samples, name) for name in evaluator.limit_states)) > 1:
                 wanted = min(limit, math.ceil(samples.count * min(max(shortfall, 1.1), 4)))
-        doubts = {surface.name: doubt for surface, (_, doubt) in zip(surfaces, found, strict=True)}
+        doubts = {name: guide.doubt for name, guide in guides.items()}
         return (self._result(samples, name, doubts, evaluator) for name in evaluator.limit_states)
 
     def _shortfall(self, samples: WeightedSamples, name: str) -> float:
@@ -79,8 +89,7 @@ class ImportanceSampling(Method):
         return replace(result, converged=result.converged and not missed, warnings=tuple(warnings))
 
 
-def _regions(surface: Surface, place: int, evaluator: Evaluator) -> Job[tuple[Regions, str]]:
-    """Where to sample, and what is doubtful about that."""
+def _guide(surface: Surface, place: int, evaluator: Evaluator) -> Job[Guide]:
     regions = Regions(surface.dimension)
     if (yield from surface.start()):
         regions.centres = [point.u for point in (yield from design_points(surface, ITERATIONS, look_further=True))]
@@ -88,30 +97,28 @@ def _regions(surface: Surface, place: int, evaluator: Evaluator) -> Job[tuple[Re
         # At a kink or a jump the search does not converge, but it comes close enough to sample around.
         regions.centres = [surface.nearest_beyond]
     if not regions.centres:
-        return regions, "the search found no design point to sample around; use method auto"
+        return Guide(doubt="the search found no design point to sample around; use method auto")
 
     pf = pf_of(length(regions.centres[0]))
     event = Event(surface.name, {}, {}, surface.dimension, survival=surface.side < 0)
     count = CHEAP_SCATTER if evaluator.cheap else COSTLY_SCATTER
     hits = yield from scatter(event, pf, count, generator(evaluator.seed, 1, place))
     yield from regions.extend_widely(event, hits, pf, max(count, 50 * surface.dimension))
-    if regions.unfinished or np.count_nonzero(~regions.cover(hits.u)) > 0.5 * len(hits):
-        return regions, "much of the failure region lies away from the design points found; use method auto"
-    return regions, ""
+    nearest, mixture, strangers = min(regions.centres, key=length), regions.mixture(), ~regions.cover(hits.u)
+    doubt = ""
+    if regions.unfinished or strangers.sum() > 0.5 * len(hits):
+        doubt = "much of the failure region lies away from the design points found; use method auto"
+    if len(unresolved := hits.u[strangers & (hits.values == UNRESOLVED)]):
+        mixture = Mixture.of([*mixture.parts(), (Component.at(min(unresolved, key=length)), 0.3)])
+    plane = Plane(surface.side * unit(nearest), surface.side * length(nearest)) if nearest.any() else None
+    return Guide(mixture, plane, doubt)
 
 
-def _plane(surface: Surface, regions: Regions) -> Plane | None:
-    if not regions.centres or not (centre := min(regions.centres, key=length)).any():
-        return None
-    return Plane(surface.side * unit(centre), surface.side * length(centre))
-
-
-def _corners(name: str, evaluator: Evaluator, planes: Mapping[str, Plane | None]) -> Mixture | None:
+def _corners(name: str, evaluator: Evaluator, planes: Mapping[str, Plane]) -> Mixture | None:
     """Where the members of each cut set fail together."""
-    known = {member: plane for member, plane in planes.items() if plane}
     try:
-        cuts = [sorted(cut) for cut in cut_sets(name, evaluator.systems) if cut <= known.keys()]
+        cuts = [sorted(cut) for cut in cut_sets(name, evaluator.systems) if cut <= planes.keys()]
     except TooManyCutSets:
         return None
-    corners = [point for cut in cuts if (point := polyhedra.nearest_point(*faces(cut, known))) is not None]
+    corners = [point for cut in cuts if (point := polyhedra.nearest_point(*faces(cut, planes))) is not None]
     return Mixture.of((Component.at(point), pf_of(length(point)) + 1e-300) for point in corners) if corners else None

@@ -6,7 +6,7 @@ from rtframe import Evaluator, Result
 from rtframe_plugins.monte_carlo.report import counted_result
 from rtframe_plugins.monte_carlo.samplers import Random
 from rtframe_plugins.monte_carlo.totals import Totals, summarize
-from rtframe_plugins.rare_events.event import Event, scales_of
+from rtframe_plugins.rare_events.event import Event, ResolvedFailure, scales_of
 
 
 class Pilot:
@@ -24,6 +24,12 @@ class Pilot:
 
     def event(self, name: str, survival: bool = False) -> Event:
         return Event(name, self._evaluator.systems, self._scales, len(self._evaluator.variables), survival)
+
+    def hidden_failures(self) -> list[Event]:
+        """Rare resolved failures, which a search for the commoner unresolved points would never come to."""
+        batch, dimension = self.batch, len(self._evaluator.variables)
+        names = [name for name in batch.g if batch.unresolved(name).sum() > batch.failed(name).sum()]
+        return [ResolvedFailure(name, self._evaluator.systems, self._scales, dimension) for name in names]
 
     def take(self, count: int) -> None:
         """More of the same."""
