@@ -78,7 +78,8 @@ class Campaign:
         for place, (name, found) in enumerate(self._found.items()):
             event, levels = self._events[name], found.descents[0].levels if found.descents else 0
             size = min(calls // (levels + 1), LARGEST_LEVEL)
-            if event.survival or not levels or not found.descents[0].pf or size < SMALLEST_LEVEL:
+            suits = not event.survival and all(name != hidden.name for hidden in self._hidden)
+            if not (suits and levels and found.descents[0].pf and size >= SMALLEST_LEVEL):
                 continue
             if missed_share(found, calls) > 0.2 or found.relative_variance > 100 * levels**2:
                 rng = generator(self._evaluator.seed, 2, place)
@@ -111,7 +112,9 @@ class Campaign:
 
     def _shared_mixture(self, names: list[str]) -> tuple[Mixture, float]:
         """And the share of plain samples. Each event's share follows its need, but none starves the others."""
-        fitted, plain = [(mixture, 5.0) for mixture in self._hidden_mixtures], 0.0
+        fitted = [(mixture, 3.0) for mixture in self._hidden_mixtures]
+        # Unresolved points may lie anywhere.
+        plain = 15.0 if self._hidden else 0.0
         for name in names:
             if (found := self._found.get(name)) and found.mixture:
                 fitted.append((found.mixture, min(max(found.relative_variance, 1), 10)))

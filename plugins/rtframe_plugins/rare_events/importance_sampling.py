@@ -3,7 +3,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
 from pydantic import Field
 
 from rtframe import Evaluator, Method, Result

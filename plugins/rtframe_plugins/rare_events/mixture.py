@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from rtframe_plugins.arrays import Floats
 from rtframe_plugins.normal import generator
@@ -89,14 +90,17 @@ class Mixture:
         return weights
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
-        # Each component gets its due number of points, which only lowers the error that the intervals allow for.
-        chosen = rng.permutation(
-            np.searchsorted(np.cumsum(self.shares)[:-1], (np.arange(count) + rng.random()) / count)
-        )
-        u = rng.standard_normal((count, len(self.components[0].mean)))
-        for place in np.unique(chosen):
-            u[chosen == place] = self.components[place].place(u[chosen == place])
-        return u
+        """Each component gets its due number of points, as a Latin hypercube.
+
+        That only lowers the error, so intervals that take the points as independent are on the safe side.
+        """
+        chosen = np.searchsorted(np.cumsum(self.shares)[:-1], (np.arange(count) + rng.random()) / count)
+        dimension, parts = len(self.components[0].mean), []
+        for place, size in zip(*np.unique(chosen, return_counts=True), strict=True):
+            strata = rng.permuted(np.tile(np.arange(size), (dimension, 1)), axis=1).T
+            cube = np.clip((strata + rng.random(strata.shape)) / size, 2.0**-53, 1 - 2.0**-53)
+            parts.append(self.components[place].place(ndtri(cube)))
+        return rng.permutation(np.vstack(parts))
 
     def draw(self, seed: int, start: int, stop: int) -> Floats:
         """Each point depends on the seed and its own index."""
