@@ -30,8 +30,9 @@ def test_the_mean_already_fails(method):
     assert result.beta < -2
 
 
-def test_auto_resolves_a_small_chance_of_survival():
-    assert solve("auto", "x - 5").beta == pytest.approx(-5, abs=0.01)
+@pytest.mark.parametrize("beta", [-5, -9])
+def test_auto_resolves_a_small_chance_of_survival(beta):
+    assert solve("auto", f"x + {beta}").beta == pytest.approx(beta, abs=0.01)
 
 
 @every_method

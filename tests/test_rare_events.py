@@ -35,7 +35,8 @@ def test_intervals_cover_without_the_help_of_warnings(method, options, name):
     assert np.mean([bool(result.warnings) for result in results]) < 0.2
     ratios = np.array([result.pf / problem.pf for result in results])
     assert ratios.mean() == pytest.approx(1, abs=4 * ratios.std() / 10)
-    assert np.median([result.cov for result in results]) == pytest.approx(ratios.std(), rel=0.35)
+    # Stratified importance samples scatter less than their cov allows for.
+    assert 0.8 < np.median([result.cov for result in results]) / ratios.std() < (1.25 if method == "subset" else 2.2)
 
 
 def test_the_cov_of_subset_counts_the_correlation_of_its_chains():

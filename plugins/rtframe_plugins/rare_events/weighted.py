@@ -77,11 +77,13 @@ class WeightedSamples:
             warnings.append(f"{found} (95 % limit)")
         elif effective < FEW or largest > LARGEST_SHARE * total:
             warnings.append(f"pf rests on too few samples (in effect {effective:.0f}) to trust its interval; {cure}")
+        # From the rarer side, since 1 less a very small chance of survival rounds to 1.
+        beta = beta_of(float(total) / self.count)
         details = {"beta_interval": (beta_of(upper), beta_of(lower)), "effective_samples": effective}
         return Result(
             limit_state=name,
             pf=worst.pf,
-            beta=beta_of(worst.pf),
+            beta=beta and (-beta if self._rarer(name) else beta),
             cov=worst.cov,
             pf_interval=(lower, upper),
             converged=not 0 < effective < TOO_FEW,
