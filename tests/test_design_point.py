@@ -55,6 +55,12 @@ def test_genetic_gives_a_sample_of_them():
     assert [column(row, "genetic").beta for row in rows] == pytest.approx([float(r["beta"]) for r in rows], abs=0.02)
 
 
+def test_genetic_does_not_settle_for_the_farther_of_two_design_points():
+    row = COLUMNS[9]
+    betas = [column(row, "genetic", seed=seed).beta for seed in range(6)]
+    assert betas == pytest.approx([float(row["beta"])] * 6, abs=0.02)
+
+
 def test_a_published_index_that_overlooks_the_snow_is_called_out():
     row = COLUMNS[5]
     # Independently: the chance that the Frechet snow takes up what the other variables leave.

@@ -8,11 +8,14 @@ import numpy as np
 from rtframe_plugins.arrays import Flags, Floats
 from rtframe_plugins.design_point.surface import Surface
 from rtframe_plugins.lockstep import Job
-from rtframe_plugins.normal import unit
+from rtframe_plugins.normal import length, unit
 
 OFFSPRING = MUTANTS = MUTATED_GENES = 0.2
 FIRST_RADII = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12)
 QUIET_GENERATIONS, QUIET_GAIN = 60, 1e-4
+MOST_POPULATIONS, RIVAL_WITHIN = 3, 1.5
+# The cosine of the angle.
+SAME_BASIN = 0.7
 
 
 @dataclass(frozen=True)
@@ -37,16 +40,49 @@ class Population:
 
 
 def evolve(surface: Surface, size: int, generations: int, rng: np.random.Generator) -> Job[int | None]:
-    """The generation at which it settled, if it did. The best point is the surface's `nearest_beyond`."""
-    population = yield from _founders(surface, size, rng)
+    """The generations it took, if it settled. The best point is the surface's `nearest_beyond`.
+
+    A population soon crowds around one design point, which need not be the nearest. So founders that did well in
+    other directions get a population of their own.
+    """
+    founders = yield from _founders(surface, size, rng)
+    population, used, claimed = founders, 0, np.empty((0, surface.dimension))
+    promising = founders.met.copy()
+    for _ in range(MOST_POPULATIONS):
+        settled = yield from _breed(surface, population, claimed, generations - used, rng)
+        if settled is None:
+            return None
+        population, used = settled[0], used + settled[1]
+        claimed = np.vstack([claimed, population.directions[0]])
+        if surface.nearest_beyond is None:
+            return None
+        # A founder on the plane of a known design point has nothing new to offer.
+        depths = founders.distances * (founders.directions @ population.directions[0])
+        promising &= (depths < population.distances[0] - 0.3) & _unclaimed(founders.directions, claimed)
+        promising &= founders.distances < length(surface.nearest_beyond) + RIVAL_WITHIN
+        if not promising.any():
+            break
+        rows = np.resize(np.flatnonzero(promising), size)
+        population = Population(founders.directions[rows], founders.distances[rows], founders.met[rows])
+    return used
+
+
+def _breed(
+    surface: Surface, population: Population, claimed: Floats, generations: int, rng: np.random.Generator
+) -> Job[tuple[Population, int] | None]:
     history: list[float] = []
     for generation in range(generations):
         history.append(population.distances[0])
         if generation >= QUIET_GENERATIONS and history[-QUIET_GENERATIONS] - history[-1] < QUIET_GAIN:
-            return generation if population.met[0] else None
+            return population, generation
         children = unit(np.vstack([_offspring(population, rng), _mutants(population, rng)]))
+        children = children[_unclaimed(children, claimed)]
         population = population.joined((yield from _judged(surface, children, population, strictly=generation % 2 > 0)))
     return None
+
+
+def _unclaimed(directions: Floats, claimed: Floats) -> Flags:
+    return np.asarray((directions @ claimed.T < SAME_BASIN).all(axis=1))
 
 
 def _reach(best: float) -> float:
