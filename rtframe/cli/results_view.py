@@ -89,7 +89,8 @@ def _result_row(result: Result, flagged: bool) -> list[str]:
 def _flags(result: Result) -> list[str]:
     flags = [f"{result.unresolved:,} unresolved"] * bool(result.unresolved) + ["not converged"] * (not result.converged)
     # A bound already reads as one; any other number with a warning should not be copied from the table alone.
-    return flags or ["see warning"] * (bool(result.warnings) and result.pf not in (0, 1))
+    is_bound = result.pf in (0, 1) and result.pf_interval is not None
+    return flags or ["see warning"] * (bool(result.warnings) and not is_bound)
 
 
 def _probability(value: float | None) -> str:

@@ -28,9 +28,9 @@ class Gradient:
         return not self.slope > 0
 
 
-def gradient(margin: Margin, u: Floats, value: float, step: float) -> Job[Gradient]:
+def gradient(margin: Margin, u: Floats, value: float, step: float, tolerated: float = SMOOTH) -> Job[Gradient]:
     best = yield from differences(margin, u, value, step)
-    while best.roughness > SMOOTH and step < LARGEST_STEP:
+    while best.roughness > tolerated and step < LARGEST_STEP:
         step *= GROWTH
         longer = yield from differences(margin, u, value, step)
         if longer.roughness < best.roughness / 1.5:

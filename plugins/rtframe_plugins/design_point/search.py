@@ -10,6 +10,7 @@ from rtframe_plugins.design_point.gradient import (
     FIRST_STEP,
     GROWTH,
     LARGEST_STEP,
+    SMOOTH,
     Gradient,
     differences,
     gradient,
@@ -51,7 +52,9 @@ def search(
         for point in known:
             if length(moved[0] - point.u) < SAME_POINT:
                 return point
-        later = yield from gradient(surface, *moved, slope.step)
+        # Longer steps were no cure for the last gradient's roughness, and are not tried again for as much.
+        tolerated = 2 * slope.roughness if slope.roughness > SMOOTH else SMOOTH
+        later = yield from gradient(surface, *moved, slope.step, tolerated)
         if abs(gap) < 0.5 and not later.flat:
             inverse_hessian = _updated(inverse_hessian, u, moved[0], slope.normal, later.normal)
         (u, value), slope = moved, later
