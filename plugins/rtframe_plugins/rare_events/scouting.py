@@ -106,9 +106,8 @@ class Scout:
             trust = 0.9 * effective / (effective + 20)
             mixture = Mixture.blend([(restacked(mixture, u, weights), trust), (mixture, 1 - trust)])
             found.pf = weights.sum() / count
-            found.relative_variance = max(
-                (weights / found.pf) @ (mixture.hedged().weights(u) / found.pf) / count - 1, 0.5
-            )
+            second_moment = float((weights / found.pf) @ (mixture.hedged().weights(u) / found.pf)) / count
+            found.relative_variance = max(second_moment - 1, 0.5)
             is_good = trial >= TRIALS - 1 and found.relative_variance < GOOD_RELATIVE_VARIANCE
             if is_good or trial == MOST_TRIALS - 1 or self._calls(TRIAL, 50) < count:
                 break
