@@ -29,5 +29,9 @@ def test_a_finished_file_loads_and_extends(old_files):
 def test_a_killed_file_gives_what_its_journal_holds_and_resumes(old_files):
     whole = rtframe.load("finished.h5")
     assert list(rtframe.load("killed.h5")) == list(whole)[:3]
-    assert rtframe.run("study.toml", "killed.h5", resume=True) == whole
+    resumed = rtframe.run("study.toml", "killed.h5", resume=True)
+    assert (resumed.title, resumed.finished) == (whole.title, True)
+    for now, then in zip(resumed, whole, strict=True):
+        # A later release may add keys to a result, but not change or drop one.
+        assert then.to_dict().items() <= now.to_dict().items()
     np.testing.assert_equal(evaluations("killed.h5"), evaluations("finished.h5"))
