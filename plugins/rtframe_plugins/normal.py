@@ -7,9 +7,16 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from rtframe_plugins.arrays import Floats
 
+# In standard deviations. Beyond this, probabilities underflow.
+FARTHEST = 37.0
+
 
 def beta_of(pf: float) -> float | None:
     return 0.0 - float(ndtri(pf)) if 0 < pf < 1 else None
+
+
+def beta_interval(pf_lower: float, pf_upper: float) -> tuple[float | None, float | None]:
+    return beta_of(pf_upper), beta_of(pf_lower)
 
 
 def pf_of(beta: float) -> float:

@@ -106,8 +106,8 @@ def _founders(surface: Surface, size: int, rng: np.random.Generator) -> Job[Popu
         values = yield from surface.at(radius * directions[rows])
         beyond = surface.beyond(values)
         distances[rows[~beyond]], met[rows] = _guess(surface, radius, values[~beyond]), beyond
-        ends = (np.full(beyond.sum(), float(end)) for end in (inner, radius))
-        distances[rows[beyond]] = yield from surface.crossings(directions[rows[beyond]], next(ends), next(ends), 0.02)
+        near, far = (np.full(beyond.sum(), float(end)) for end in (inner, radius))
+        distances[rows[beyond]] = yield from surface.crossings(directions[rows[beyond]], near, far, 0.02)
     rows = np.argsort(distances, kind="stable")[:size]
     return Population(directions[rows], distances[rows], met[rows])
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from rtframe import Evaluator, Result
 from rtframe_plugins.design_point.surface import DesignPoint, Surface
 from rtframe_plugins.lockstep import Job, drive, together
+from rtframe_plugins.no_result import no_result
 from rtframe_plugins.normal import length
 from rtframe_plugins.systems import polyhedra
 from rtframe_plugins.systems.planes import Plane, cut_sets, faces, system_results
@@ -25,8 +26,7 @@ def surfaces_of(evaluator: Evaluator) -> list[Surface]:
 
 
 def unsolved(surface: Surface, cause: str = "") -> Solved:
-    warning = f"{cause or _cause(surface)}; use method auto"
-    return Solved(Result(limit_state=surface.name, pf=None, converged=False, warnings=(warning,)))
+    return Solved(no_result(surface.name, cause or _cause(surface)))
 
 
 def _cause(surface: Surface) -> str:

@@ -17,13 +17,11 @@ from rtframe_plugins.design_point.gradient import (
 )
 from rtframe_plugins.design_point.surface import DesignPoint, Surface
 from rtframe_plugins.lockstep import Job
-from rtframe_plugins.normal import length
+from rtframe_plugins.normal import FARTHEST, length
 
 # All in standard deviations.
 OFF_SURFACE, OFF_NORMAL = 1e-4, 1e-3
 LONGEST_MOVE, SAME_POINT = 4.0, 0.3
-# Beyond this, probabilities underflow.
-FARTHEST = 37.0
 HALVINGS = 8
 
 

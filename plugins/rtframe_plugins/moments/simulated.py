@@ -10,9 +10,10 @@ import numpy as np
 from rtframe import Batch, Evaluator, Result
 from rtframe_plugins.arrays import Floats
 from rtframe_plugins.design_point.report import Solved
-from rtframe_plugins.moments.taylor import NOMINAL_PF, no_index
+from rtframe_plugins.moments.taylor import NOMINAL_PF
 from rtframe_plugins.monte_carlo.samplers import Random
 from rtframe_plugins.monte_carlo.totals import Totals, summarize
+from rtframe_plugins.no_result import no_result
 from rtframe_plugins.normal import beta_of, pf_of, unit
 from rtframe_plugins.systems.planes import Plane
 
@@ -78,7 +79,7 @@ def _solved(
     mean, second, third, fourth = powers[1:] / max(count, 1)
     variance = second - mean**2
     if count < 2 or not variance > 1e-12 * second:
-        return no_index(name, f"g does not vary among the {count} samples that gave it a value")
+        return Solved(no_result(name, f"g does not vary among the {count} samples that gave it a value"))
     skewness = (third - 3 * mean * second + 2 * mean**3) / variance**1.5
     kurtosis = (fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4) / variance**2
     g_mean, g_std = centre + scale * mean, scale * math.sqrt(variance * count / (count - 1))

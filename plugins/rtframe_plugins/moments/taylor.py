@@ -11,7 +11,8 @@ from rtframe_plugins.design_point.gradient import FIRST_STEP, gradient
 from rtframe_plugins.design_point.report import Solved
 from rtframe_plugins.design_point.verify import plane_warnings
 from rtframe_plugins.lockstep import Job, Margin
-from rtframe_plugins.normal import length, pf_of, unit
+from rtframe_plugins.no_result import no_result
+from rtframe_plugins.normal import FARTHEST, length, pf_of, unit
 from rtframe_plugins.systems.planes import Plane
 
 # A slope that g far outruns within this many std is only the trace of a higher power.
@@ -44,18 +45,18 @@ def solve(margin: AroundTheMeans) -> Job[Solved]:
     centre = np.zeros(margin.dimension)
     mean = yield from margin.at_one(centre)
     if not math.isfinite(mean):
-        return no_index(margin.name, "g has no finite value at the means")
+        return Solved(no_result(margin.name, "g has no finite value at the means"))
     slope = yield from gradient(margin, centre, mean, FIRST_STEP)
     fall = 0.0 if slope.flat else mean - (yield from margin.at_one(AHEAD * slope.normal))
     if slope.flat or slope.roughness > 1 or fall > 20 * AHEAD * slope.slope:
-        return no_index(margin.name, "g has no slope at the means")
+        return Solved(no_result(margin.name, "g has no slope at the means"))
     eigenvalues, vectors = np.linalg.eigh(margin.joint.correlation)
     spread = (vectors * np.sqrt(np.maximum(eigenvalues, 0))) @ vectors.T @ slope.normal
     std = slope.slope * length(spread)
     plane = Plane(unit(spread), mean / std)
 
     warnings = [f"{NOMINAL_PF}; use method form or auto"]
-    if abs(plane.beta) < 37 and (yield from _is_normal(margin, plane, slope.normal, std)):
+    if abs(plane.beta) < FARTHEST and (yield from _is_normal(margin, plane, slope.normal, std)):
         warnings = yield from plane_warnings(Margin(margin.read, margin.dimension), 1, plane)
     shares = dict(zip(margin.joint.moments, slope.normal**2, strict=True))
     details = {"g_mean": mean, "g_std": std, "importance_factors": shares}
@@ -74,7 +75,3 @@ def _is_normal(margin: AroundTheMeans, plane: Plane, normal: Floats, std: float)
     if not np.abs(normal) @ bends < 1e-3:
         return False
     return abs((yield from Margin(margin.read, margin.dimension).at_one(u[2]))) < 1e-3 * std
-
-
-def no_index(name: str, cause: str) -> Solved:
-    return Solved(Result(limit_state=name, pf=None, converged=False, warnings=(f"{cause}; use method auto",)))

@@ -5,7 +5,7 @@ import numpy as np
 from rtframe import Result
 from rtframe_plugins.monte_carlo.estimate import estimate
 from rtframe_plugins.monte_carlo.totals import Totals
-from rtframe_plugins.normal import beta_of
+from rtframe_plugins.normal import beta_interval, beta_of
 from rtframe_plugins.systems.bounds import Systems, system_bounds
 
 
@@ -24,7 +24,7 @@ def counted_result(totals: Totals, name: str, samples: int, systems: Systems) ->
     if gaps := [f"{key} ({each.count})" for key, each in sorted(totals.responses.items()) if each.count < samples]:
         warnings.append(f"statistics cover only those of the {samples} samples that gave a value: {', '.join(gaps)}")
 
-    details: dict[str, object] = {"failures": int(failed.sum()), "beta_interval": (beta_of(upper), beta_of(lower))}
+    details: dict[str, object] = {"failures": int(failed.sum()), "beta_interval": beta_interval(lower, upper)}
     if name in systems and 0 < worst.pf < 1:
         kind, members = systems[name]
         alone = np.array([(totals.failed[each] + totals.unresolved[each]).sum() for each in dict.fromkeys(members)])

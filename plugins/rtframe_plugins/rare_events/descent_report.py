@@ -2,7 +2,7 @@
 
 from rtframe import Result
 from rtframe_plugins.monte_carlo.report import both_readings
-from rtframe_plugins.normal import beta_of
+from rtframe_plugins.normal import beta_interval, beta_of
 from rtframe_plugins.rare_events.event import UNRESOLVED
 from rtframe_plugins.rare_events.levels import Descent
 
@@ -28,5 +28,5 @@ def descent_result(name: str, descent: Descent, cure: str) -> Result:
         cov=found.cov,
         pf_interval=(lower, upper),
         warnings=tuple(warnings),
-        details={"beta_interval": (beta_of(upper), beta_of(lower)), "levels": descent.levels},
+        details={"beta_interval": beta_interval(lower, upper), "levels": descent.levels},
     )

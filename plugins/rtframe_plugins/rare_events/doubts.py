@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rtframe import Result
-from rtframe_plugins.normal import beta_of
+from rtframe_plugins.normal import beta_interval
 from rtframe_plugins.rare_events.scouting import Findings
 
 NOTABLE_MISS = 0.03
@@ -40,5 +40,5 @@ def with_doubts(result: Result, found: Findings, survival: bool, samples: int, c
     if (wider := min(max(doubts.values()), 1.0)) <= upper:
         return result
     interval = (1 - wider, 1 - lower) if survival else (lower, wider)
-    details = {**result.details, "beta_interval": (beta_of(interval[1]), beta_of(interval[0]))}
+    details = {**result.details, "beta_interval": beta_interval(*interval)}
     return replace(result, pf_interval=interval, details=details)

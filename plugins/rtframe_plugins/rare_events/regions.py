@@ -6,7 +6,7 @@ import numpy as np
 
 from rtframe_plugins.arrays import Flags, Floats
 from rtframe_plugins.lockstep import Job, Margin, together
-from rtframe_plugins.normal import beta_of, length, mean_beyond, pf_of, unit
+from rtframe_plugins.normal import FARTHEST, beta_of, length, mean_beyond, pf_of, unit
 from rtframe_plugins.rare_events.chains import Points, Walker
 from rtframe_plugins.rare_events.mixture import Component, Mixture
 
@@ -94,7 +94,7 @@ def _nearest(margin: Margin, u: Floats, value: float, limit: float) -> Job[Float
         if not 0 < (slope := length(slopes)) < 1e200:
             return None
         distance = (value - slopes @ u) / slope
-        if not 0 < distance < 37:
+        if not 0 < distance < FARTHEST:
             return None
         target = -distance * slopes / slope
         if length(target - u) < 0.4:

@@ -12,7 +12,7 @@ from rtframe import Batch, Evaluator, Result
 from rtframe_plugins.arrays import Flags, Floats
 from rtframe_plugins.monte_carlo.estimate import ALPHA, Estimate
 from rtframe_plugins.monte_carlo.report import both_readings
-from rtframe_plugins.normal import beta_of
+from rtframe_plugins.normal import beta_interval, beta_of
 from rtframe_plugins.rare_events.mixture import Mixture
 from rtframe_plugins.systems.bounds import Systems, joint_failures, system_bounds
 
@@ -79,7 +79,7 @@ class WeightedSamples:
             warnings.append(f"pf rests on too few samples (in effect {effective:.0f}) to trust its interval; {cure}")
         # From the rarer side, since 1 less a very small chance of survival rounds to 1.
         beta = beta_of(float(total) / self.count)
-        details = {"beta_interval": (beta_of(upper), beta_of(lower)), "effective_samples": effective}
+        details = {"beta_interval": beta_interval(lower, upper), "effective_samples": effective}
         return Result(
             limit_state=name,
             pf=worst.pf,

@@ -8,6 +8,7 @@ import numpy as np
 
 from rtframe import Result
 from rtframe_plugins.arrays import Floats
+from rtframe_plugins.no_result import no_result
 from rtframe_plugins.normal import beta_of, pf_of
 from rtframe_plugins.systems import polyhedra
 from rtframe_plugins.systems.bounds import Systems, system_bounds
@@ -102,12 +103,12 @@ def system_results(systems: Systems, planes: Mapping[str, Plane], members: Mappi
     for name in systems:
         parts = parts_of(name, systems)
         if lacking := [part for part in parts if part not in planes]:
-            yield _no_result(name, f"there is no result for {', '.join(lacking)}")
+            yield no_result(name, f"there is no result for {', '.join(lacking)}")
             continue
         try:
             pf, bounds = _with_bounds(name, systems, planes)
         except TooManyCutSets:
-            yield _no_result(name, f"this system can fail in more than {MOST_CUT_SETS} ways")
+            yield no_result(name, f"this system can fail in more than {MOST_CUT_SETS} ways")
             continue
         doubtful = ", ".join(part for part in parts if members[part].warnings)
         warnings = [f"this rests on {doubtful}; see the warnings there"] * bool(doubtful)
@@ -130,7 +131,3 @@ def _with_bounds(name: str, systems: Systems, planes: Mapping[str, Plane]) -> tu
     # Where the bounds are tight they are more exact than the integral.
     lower, upper = bounds["ditlevsen_bounds"] or (0.0, float(alone.min()))
     return min(max(pf, lower), upper), bounds
-
-
-def _no_result(name: str, cause: str) -> Result:
-    return Result(limit_state=name, pf=None, converged=False, warnings=(f"{cause}; use method auto",))
