@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from rtframe.api import load as load
     from rtframe.api import run as run
     from rtframe.batch import Batch as Batch
+    from rtframe.cli.terminal import text_table as text_table
     from rtframe.errors import RunError as RunError
     from rtframe.errors import StudyError as StudyError
     from rtframe.hooks import hookimpl as hookimpl
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from rtframe.observer import Progress as Progress
     from rtframe.probability.distribution import Distribution as Distribution
     from rtframe.probability.statistic import Statistic as Statistic
+    from rtframe.registry import installed as installed
     from rtframe.result import Result as Result
     from rtframe.result import Results as Results
     from rtframe.schema import Schema as Schema
@@ -51,8 +53,10 @@ _HOMES = {
     "StudyError": "errors",
     "check": "api",
     "hookimpl": "hooks",
+    "installed": "registry",
     "load": "api",
     "run": "api",
+    "text_table": "cli.terminal",
 }
 
 if not TYPE_CHECKING:

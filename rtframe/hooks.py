@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pluggy
 
@@ -39,8 +39,16 @@ def rtframe_statistics() -> Mapping[str, Statistic]:  # type: ignore[empty-body]
 
 
 @hookspec
+def rtframe_record_readers() -> Mapping[str, Any]:  # type: ignore[empty-body]
+    """File formats of records, by name: each is an `rtframe_records.Reader`."""
+
+
+@hookspec
 def rtframe_commands() -> Mapping[str, Callable[..., None]]:  # type: ignore[empty-body]
-    """Subcommands of `rtframe`: functions whose annotated parameters typer turns into arguments."""
+    """Subcommands of `rtframe`: functions whose annotated parameters typer turns into arguments.
+
+    A name of two words, such as "records list", puts the command in a group.
+    """
 
 
 @hookspec

@@ -9,7 +9,13 @@ import pluggy
 from rtframe import hooks
 from rtframe.errors import StudyError, describe, suggest
 
-KINDS = {"methods": "method", "models": "model type", "distributions": "distribution", "commands": "command"}
+KINDS = {
+    "methods": "method",
+    "models": "model type",
+    "distributions": "distribution",
+    "record_readers": "record reader",
+    "commands": "command",
+}
 _LABELS = KINDS | {"statistics": "statistics"}
 
 
@@ -76,3 +82,11 @@ class Registry:
                 return scipy_families.family(name.lower())
         faults = "".join(f" (the plugin {plugin} failed to load: {fault})" for plugin, fault in self.faults.items())
         raise StudyError(f"unknown {_LABELS[kind]} '{name}'; {suggest(name, self.offers(kind))}{faults}")
+
+
+def installed(kind: str) -> dict[str, Any]:
+    """What the plugins offer through the hook `rtframe_KIND`, by name. Two that claim one name are an error."""
+    if kind not in _LABELS:
+        raise ValueError(f"unknown kind '{kind}'; {suggest(kind, _LABELS)}")
+    registry = Registry()
+    return {name: registry.find(kind, name) for name in registry.offers(kind)}

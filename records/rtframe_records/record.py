@@ -1,7 +1,8 @@
 """One component of a ground motion."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,11 @@ class Record:
     """Time step, s."""
     acceleration: NDArray[np.float64]
     """In g."""
+    component: str = ""
+    """What tells it from the other components of its file, such as "L1"."""
+    about: Mapping[str, str | float] = field(default_factory=dict)
+    """What its source says of it: the earthquake, the station, the format."""
+    warnings: tuple[str, ...] = ()
 
     def checksum(self) -> str:
         """SHA-256 of the time step and the accelerations, as little-endian doubles."""
@@ -40,4 +46,4 @@ class Record:
         count = -(-len(self.acceleration) // stride)
         # Padding keeps the end of the record from wrapping round to its start.
         spectrum = np.fft.rfft(self.acceleration, 2 * count * stride)
-        return Record(self.name, self.dt * stride, np.fft.irfft(spectrum[: count + 1])[:count] / stride)
+        return replace(self, dt=self.dt * stride, acceleration=np.fft.irfft(spectrum[: count + 1])[:count] / stride)

@@ -42,8 +42,14 @@ def _application() -> typer.Typer:
     )
     application.callback()(_root)
     registry = Registry()
-    for name, claims in registry.offers("commands").items():
-        application.command(name)(registry.find("commands", name) if len(claims) == 1 else _clash(registry, name))
+    offers, groups = registry.offers("commands"), {"": application}
+    for name, claims in offers.items():
+        group, _, own = name.rpartition(" ")
+        if group not in groups:
+            groups[group] = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+            members = [other.rpartition(" ")[2] for other in offers if other.startswith(f"{group} ")]
+            application.add_typer(groups[group], name=group, help=f"Commands for {group}: {', '.join(members)}.")
+        groups[group].command(own)(registry.find("commands", name) if len(claims) == 1 else _clash(registry, name))
     return application
 
 

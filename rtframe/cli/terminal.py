@@ -52,5 +52,10 @@ def table(headers: Sequence[str], groups: Iterable[Sequence[Sequence[Any]]], tex
     return "".join(line.rstrip() + "\n" for line in captured.get().splitlines())
 
 
+def text_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> str:
+    """A table as the built-in commands print one. The columns after the first `text_columns` align right."""
+    return table(headers, [list(rows)], text_columns)
+
+
 def number(value: float | None, digits: int = 4) -> str:
     return "-" if value is None or value != value else f"{value:.{digits}g}"
