@@ -58,7 +58,7 @@ class Results:
     finished: bool = True
     """False for the file of a run that was stopped or is still going: it has only the finished cases."""
     findings: Mapping[str, Any] = field(default_factory=dict)
-    """What is found from many cases together, as JSON data: "calibration", if the study has one."""
+    """What is found from many cases together, as JSON data: "calibration" or "averages", if the study asks."""
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)

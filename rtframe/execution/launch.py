@@ -7,6 +7,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from rtframe.averages import averages
 from rtframe.errors import StudyError, located
 from rtframe.execution import mpi
 from rtframe.execution.monitor import Monitor
@@ -79,6 +80,8 @@ def _coordinate(get_study: Callable[[], Study], options: Options, pool: LocalPoo
 
             found = calibrate(plan, as_written, lambda trials: solve(store.add_trials(trials)))
             store.add_findings({"calibration": found})
+        elif plan.averages:
+            store.add_findings({"averages": averages(plan.averages, plan.problems, as_written)})
     return store.contents.results()
 
 

@@ -67,7 +67,7 @@ class Contents:
     journal_id: str = ""
     """Names the one journal that continues this file."""
     first_trial: int | None = None
-    """Of a study with a calibration: the cases from this one on are the search's, and not the study's own."""
+    """Of a study with findings: any cases from this one on are a calibration's, and not the study's own."""
     findings: Mapping[str, Any] = field(default_factory=dict)
 
     @property
@@ -76,6 +76,6 @@ class Contents:
 
     def results(self) -> Results:
         found = tuple(result for case in self.own_cases for result in case.results or ())
-        calibrating = self.first_trial is not None and not self.findings
-        finished = all(case.results is not None for case in self.own_cases) and not calibrating
+        awaited = self.first_trial is not None and not self.findings
+        finished = all(case.results is not None for case in self.own_cases) and not awaited
         return Results(self.title, found, finished, self.findings)

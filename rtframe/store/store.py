@@ -228,7 +228,7 @@ def _describe(plan: Plan) -> Contents:
     versions |= plan.plugin_versions
     cases = [_describe_case(problem) for problem in plan.problems]
     created = datetime.now(UTC).isoformat(timespec="seconds")
-    first_trial = len(cases) if plan.calibrations else None
+    first_trial = len(cases) if plan.calibrations or plan.averages else None
     return Contents(plan.title, plan.document, plan.checksums, versions, created, cases, first_trial=first_trial)
 
 

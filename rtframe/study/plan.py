@@ -15,6 +15,7 @@ from rtframe.registry import Registry
 from rtframe.result import plain
 from rtframe.schema import validate
 from rtframe.study import sweep
+from rtframe.study.average import Averaged, averaged
 from rtframe.study.calibration import Group, groups_of
 from rtframe.study.design import designed, require_available
 from rtframe.study.models import ModelShelf, check_references
@@ -35,6 +36,7 @@ class Plan:
     checksums: Mapping[str, str]
     plugin_versions: Mapping[str, str]
     calibrations: tuple[Group, ...]
+    averages: tuple[Averaged, ...]
     vary: Callable[[int, Mapping[str, float]], Problem]
     """One of the cases, with other values for some constants."""
 
@@ -50,6 +52,8 @@ def make_plan(study: Study, registry: Registry) -> Plan:
         shelf = ModelShelf(registry, folder, runner)
         for case, variant in sweep.cases(document):
             try:
+                if variant.pop("average") != document["average"]:
+                    raise StudyError("the sweep cannot set this table; give it once for the study", "average")
                 variant["variables"] = statistics.filled_in(variant["variables"])
                 specs.append(validate(CaseSpec, variant | {"calibration": variant["calibration"] or None}))
                 problems.append(_problem(plain(case), specs[-1], registry, shelf))
@@ -61,6 +65,10 @@ def make_plan(study: Study, registry: Registry) -> Plan:
             groups = groups_of(problems, [spec.calibration for spec in specs]) if study.calibration else []
             if not groups and any(spec.calibration for spec in specs):
                 raise StudyError("the sweep sets keys of this table; add the table itself")
+        with located("average"):
+            if study.average and groups:
+                raise StudyError("a calibration weighs its cases itself; remove this table, or [calibration]")
+            problems, averages = averaged(problems, study.average) if study.average else (problems, [])
 
     def vary(case: int, constants: Mapping[str, float]) -> Problem:
         labels = {**problems[case].case, **{f"constants.{name}": value for name, value in constants.items()}}
@@ -68,10 +76,11 @@ def make_plan(study: Study, registry: Registry) -> Plan:
         return _problem(labels, spec, registry, shelf)
 
     stored = plain(document | {"sweep": sweep.swept_values(document)})
-    if not groups:
-        del stored["calibration"]
+    for table, used in (("calibration", groups), ("average", averages)):
+        if not used:
+            del stored[table]
     checksums = shelf.checksums() | statistics.used
-    return Plan(study.title, stored, tuple(problems), checksums, registry.versions, tuple(groups), vary)
+    return Plan(study.title, stored, tuple(problems), checksums, registry.versions, tuple(groups), tuple(averages), vary)
 
 
 def _problem(case: Mapping[str, Any], spec: CaseSpec, registry: Registry, shelf: ModelShelf) -> Problem:

@@ -85,6 +85,10 @@ class CalibrationSpec(Schema):
         return factors
 
 
+class AverageSpec(Schema):
+    over: str | Annotated[list[str], Field(min_length=1)] = Field(description="one key of the sweep, or several")
+
+
 class CaseSpec(Schema):
     title: str
     constants: dict[str, Formula]

@@ -29,6 +29,7 @@ class Study:
     analysis: Table = field(default_factory=dict)
     sweep: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     calibration: Table = field(default_factory=dict)
+    average: Table = field(default_factory=dict)
     path: Path | None = None
     """The file it came from. Files that it names are relative to this one, or else to the working folder."""
 

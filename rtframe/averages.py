@@ -1,0 +1,75 @@
+"""The mean probability of cases that were sampled independently."""
+
+import math
+from collections.abc import Mapping, Sequence
+from statistics import NormalDist, fmean
+from typing import Any
+
+from rtframe.result import Result, plain
+from rtframe.study.average import Averaged
+from rtframe.study.problem import Problem
+
+Case = Mapping[str, Result]
+
+
+def averages(groups: Sequence[Averaged], problems: Sequence[Problem], solved: Sequence[Sequence[Result]]) -> list[Any]:
+    entries = []
+    for group in groups:
+        cases = [{result.limit_state: result for result in solved[number]} for number in group.cases]
+        for name in problems[group.cases[0]].outcomes:
+            entry = {"case": group.labels, "over": group.over, "limit_state": name, "cases": len(cases)}
+            entry |= _mean([case[name] for case in cases])
+            systems = [problems[number].systems.get(name) for number in group.cases]
+            if entry["pf"] is not None and all(systems):
+                bounds = [_cornell(case, name, *system) for case, system in zip(cases, systems, strict=True) if system]
+                entry["cornell_bounds"] = [fmean(ends) for ends in zip(*bounds, strict=True)]
+            entries.append(plain(entry))
+    return entries
+
+
+def _mean(results: Sequence[Result]) -> dict[str, Any]:
+    values = [result.pf for result in results if result.pf is not None]
+    pf = fmean(values) if len(values) == len(results) else None
+    unresolved = sum(result.unresolved for result in results)
+    warnings = []
+    if pf is None:
+        warnings.append(f"{len(results) - len(values)} of the {len(results)} cases have no pf, so there is no mean")
+    elif unresolved:
+        warnings.append(f"{unresolved} evaluations are unresolved; pf counts them as failures")
+    return {
+        "pf": pf,
+        "beta": -NormalDist().inv_cdf(pf) if pf is not None and 0 < pf < 1 else None,
+        "pf_interval": None if pf is None else _interval(results, pf),
+        "pf_range": None if pf is None else (min(values), max(values)),
+        "calls": sum(result.calls for result in results),
+        "converged": all(result.converged for result in results),
+        "unresolved": unresolved,
+        "warnings": warnings,
+    }
+
+
+def _interval(results: Sequence[Result], mean: float) -> tuple[float, float] | None:
+    """Zou's recovery of each side's variance from the cases' own intervals, which keeps their skew."""
+    below, above, doubted = [], [], 0.0
+    for result in results:
+        if result.pf is None or result.pf_interval is None:
+            return None
+        lower, upper = result.pf_interval
+        above.append(upper - result.pf)
+        # Unresolved evaluations may all err the same way, so their share does not average out.
+        if result.unresolved:
+            doubted += result.pf - lower
+        else:
+            below.append(result.pf - lower)
+    count = len(results)
+    return max(mean - (math.hypot(*below) + doubted) / count, 0.0), min(mean + math.hypot(*above) / count, 1.0)
+
+
+def _cornell(case: Case, name: str, kind: str, members: Sequence[str]) -> Sequence[float]:
+    if bounds := case[name].details.get("cornell_bounds"):
+        return list(bounds)
+    # A method gives none at a pf of 0 or 1, where one of the bounds is that pf.
+    pf, alone = case[name].pf or 0.0, [case[member].pf or 0.0 for member in members]
+    if 0 < pf < 1:
+        return math.nan, math.nan
+    return (max(alone), pf) if kind == "series" else (pf, min(alone))
