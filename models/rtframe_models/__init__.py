@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 @hookimpl
 def rtframe_models() -> "dict[str, type[Model]]":
+    from rtframe_models.command.model import Command
     from rtframe_models.loads.model import LoadCombination
     from rtframe_models.python_function.model import PythonFunction
     from rtframe_models.rc_frame.model import RcFrame
@@ -20,6 +21,7 @@ def rtframe_models() -> "dict[str, type[Model]]":
 
     return {
         "python": PythonFunction,
+        "command": Command,
         "rc_frame": RcFrame,
         "rc_beam": RcBeam,
         "frp_bar_beam": FrpBarBeam,

@@ -1,0 +1,1 @@
+"""The `command` model type: any program that reads files and writes one."""
