@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from rtframe import StudyError
 from rtframe_records.record import Record
+from rtframe_records.units import GRAVITY
 
-GRAVITY = 9.80665
 SHORTEST_PERIOD, LONGEST_PERIOD = 0.001, 100
 # A sine sampled this often in a cycle shows its peak to 0.12 %.
 POINTS_PER_CYCLE = 64

@@ -49,6 +49,24 @@ def set_named(record_id: str) -> str | None:
     return next((name for name in NAMED_SETS if name.replace("_", "") == letters), None)
 
 
+def require_set(name: str) -> str:
+    """The key of NAMED_SETS for a name, with or without the prefix."""
+    if record_set := set_named(PREFIX + _bare(name)):
+        return record_set
+    nearest = get_close_matches(_bare(name), NAMED_SETS, n=1)
+    cure = f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(NAMED_SETS)}"
+    raise StudyError(f"there is no set of records '{name}'; {cure}")
+
+
+def id_without_prefix(name: str) -> str | None:
+    """The id that a bare name such as `nis000` or `farfield` would be, if any."""
+    if record_set := set_named(PREFIX + name):
+        return PREFIX + record_set
+    # No id has a dot, so a mistyped file name need not wait for the catalogue.
+    record = None if "." in name else _component(PREFIX + name)
+    return record.name if record else None
+
+
 def select(record_id: str) -> list[Record]:
     """The one component, or the whole set in catalogue order, that an id stands for."""
     if name := set_named(record_id):

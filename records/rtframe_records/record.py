@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True, eq=False)
 class Record:
+    """One component of a ground motion. Its fields are public; its methods are internal and may change."""
+
     name: str
     dt: float
     """Time step, s."""
