@@ -113,4 +113,4 @@ class Job:
             log.write(f"\nrtframe: {text}\n")
 
     def discard(self) -> None:
-        supervisor.remove(str(self.folder))
+        supervisor.remove(self.folder)

@@ -10,6 +10,8 @@ from rtframe_models.command.encoding import marked_encoding
 from rtframe_models.command.failure import Unresolved
 
 LARGEST_MEGABYTES = 16
+# Not a heading such as [results].
+_JSON_START = re.compile(r"\s*(\{|\[\s*[-\d])")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 # Fortran drops the letter from an exponent of three digits: 0.15-102.
 _NO_LETTER = re.compile(r"([+-]?\d?\.\d+)([+-]\d{3})", re.ASCII)
@@ -22,7 +24,7 @@ class _Pairs(list[tuple[str, object]]):
 def read_responses(folder: Path, output: str, names: Sequence[str]) -> dict[str, float]:
     try:
         text = _text_of(folder / output)
-        found = _from_json(text, names) if text.lstrip().startswith(("{", "[")) else _from_lines(text, names)
+        found = _from_json(text, names) if _JSON_START.match(text) else _from_lines(text, names)
         return {name: _only_value(found, name) for name in names}
     except Unresolved as fault:
         raise Unresolved(f"{output} {fault}") from None
@@ -50,7 +52,7 @@ def _from_json(text: str, names: Sequence[str]) -> _Pairs:
     try:
         data = json.loads(text, object_pairs_hook=_Pairs, parse_int=float)
     except (ValueError, RecursionError) as error:
-        raise Unresolved(f"is cut short, or is not valid JSON ({error})") from None
+        raise Unresolved(f"is cut short, or is not valid JSON in UTF-8 ({error})") from None
     pairs = data if isinstance(data, _Pairs) else _in_order(data, names)
     return _Pairs((name, json.dumps(value)) for name, value in pairs)
 
@@ -85,7 +87,7 @@ def _only_value(found: _Pairs, name: str) -> float:
     if len(texts) > 1:
         raise Unresolved(f"gives {name} more than once")
     if not math.isfinite(value := _number(texts[0])):
-        raise Unresolved(f"gives {name} as {texts[0][:40]!r}, which is not a finite number")
+        raise Unresolved(f"gives {name} as {texts[0][:40]!r}, which is not a plain, finite number")
     return value
 
 

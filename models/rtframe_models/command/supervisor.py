@@ -5,12 +5,12 @@ input starts the solver, one line on standard output says how it ended, and the 
 folder. It starts once for each evaluation, so it imports little, and only from the standard library.
 """
 
-# ruff: noqa: PTH
 import os
 import select
 import signal
 import sys
 import time
+from pathlib import Path
 
 LOG = "rtframe-solver.log"
 SECONDS_FOR_STRAGGLERS = 2.0
@@ -24,9 +24,11 @@ def main() -> None:
         if os.read(0, 1):
             os.write(1, f"{_run(command, folder, int(group))}\n".encode())
             os.read(0, 1)
+    except BrokenPipeError:
+        pass  # The model is gone, and needs no report.
     finally:
-        if os.path.isdir(folder):
-            _dispose(folder, keep)
+        if Path(folder).is_dir():
+            _dispose(Path(folder), keep)
 
 
 def _adopt_orphans() -> None:
@@ -98,7 +100,7 @@ def _kill_descendants() -> None:
 
 
 def _processes() -> list[int]:
-    return [int(name) for name in os.listdir("/proc") if name.isdecimal()] if sys.platform == "linux" else []
+    return [int(entry.name) for entry in Path("/proc").glob("[0-9]*")]
 
 
 def _kill_if_child(pid: int) -> bool:
@@ -111,27 +113,27 @@ def _kill_if_child(pid: int) -> bool:
     return True
 
 
-def _dispose(folder: str, keep: str) -> None:
+def _dispose(folder: Path, keep: str) -> None:
     import shutil
 
     if keep:
-        os.makedirs(keep, exist_ok=True)
+        Path(keep).mkdir(parents=True, exist_ok=True)
         shutil.move(folder, keep)
     else:
         remove(folder)
 
 
-def remove(folder: str) -> None:
+def remove(folder: Path) -> None:
     import shutil
 
     shutil.rmtree(folder, ignore_errors=True)
     # What is left is in folders that the solver made read-only.
-    if os.path.isdir(folder):
-        os.chmod(folder, 0o700)
+    if folder.is_dir():
+        folder.chmod(0o700)
         for parent, names, _ in os.walk(folder):
-            for path in (os.path.join(parent, name) for name in names):
-                if not os.path.islink(path):
-                    os.chmod(path, 0o700)
+            for path in (Path(parent, name) for name in names):
+                if not path.is_symlink():
+                    path.chmod(0o700)
         shutil.rmtree(folder, ignore_errors=True)
 
 

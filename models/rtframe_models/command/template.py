@@ -8,9 +8,9 @@ from rtframe_models.command.encoding import marked_encoding
 from rtframe_models.command.failure import Unresolved
 from rtframe_models.command.formats import FORMAT, FORMAT_EXAMPLES, formatted
 
-# Nested Tcl lists such as {{1 2}}, {{$a $b}} and {{a b} {c d}} do not match.
-PLACEHOLDER = re.compile(r"\{\{\s*([A-Za-z_\x80-\U0010ffff][^{}]*)\}\}", re.ASCII)
-_INSIDE = re.compile(r"(\w+)[ \t]*(?::[ \t]*(\S+)[ \t]*)?", re.ASCII)
+# Whatever may be meant as one. Nested Tcl lists such as {{1 2e3}}, {{$a $b}} and {{a b} {c d}} do not match.
+PLACEHOLDER = re.compile(r"\{\{(?!\s*[$\"]|[-+.\d][-+.\deE\s]*\}\}|\}\})([^{}]*)\}\}", re.ASCII)
+_INSIDE = re.compile(r"[ \t]*([A-Za-z_]\w*)[ \t]*(?::[ \t]*(\S+)[ \t]*)?", re.ASCII)
 _BRACE_MISSING = re.compile(r"\{\{ *(\w+) *(?::[\w. ]+)?(?:\}(?!\})|(?=[\r\n]))|(?<!\{)\{ *(\w+) *(?::[\w. ]+)?\}\}")
 _LITERAL_CURE = "if this is the solver's own text, put a space between the braces"
 
