@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rtframe.errors import RunError as RunError
     from rtframe.errors import StudyError as StudyError
     from rtframe.hooks import hookimpl as hookimpl
+    from rtframe.method import Case as Case
     from rtframe.method import Evaluator as Evaluator
     from rtframe.method import JointDistribution as JointDistribution
     from rtframe.method import Method as Method
@@ -29,10 +30,12 @@ if TYPE_CHECKING:
     from rtframe.result import Results as Results
     from rtframe.schema import Schema as Schema
     from rtframe.study.study import Study as Study
+    from rtframe.tables.columns import read_columns as read_columns
 
 # Loaded on first use, so that `rtframe --help` and child processes start quickly.
 _HOMES = {
     "Batch": "batch",
+    "Case": "method",
     "Design": "model",
     "Distribution": "probability.distribution",
     "Evaluator": "method",
@@ -55,6 +58,7 @@ _HOMES = {
     "hookimpl": "hooks",
     "installed": "registry",
     "load": "api",
+    "read_columns": "tables.columns",
     "run": "api",
     "text_table": "cli.terminal",
 }

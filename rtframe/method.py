@@ -2,7 +2,9 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, Protocol, Self
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Protocol, Self
 
 from rtframe.arrays import Floats
 from rtframe.batch import Batch
@@ -24,6 +26,10 @@ class JointDistribution(Protocol):
     @property
     def correlation(self) -> Floats:
         """The matrix of linear correlations, in the order of the columns of u."""
+
+    @property
+    def choices(self) -> Mapping[str, tuple[str, ...]]:
+        """The variables that pick one of a model's options, by its number from 1, each with the options' names."""
 
     def to_physical(self, u: Floats) -> Mapping[str, Floats]: ...
 
@@ -86,8 +92,31 @@ class Evaluator(Protocol):
         """
 
 
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """What is known of a case before anything is evaluated. The other names mean what an Evaluator's do."""
+
+    folder: Path
+    """What the study's file names are relative to."""
+    joint: JointDistribution
+    limit_states: tuple[str, ...]
+    design_values: Mapping[str, float]
+
+
 class Method(Schema):
     """A reliability method. Its fields are its options in `[analysis]`."""
+
+    TAKES_CHOICES: ClassVar[bool] = False
+    """Whether it stays right when a variable picks among options, so that g is a step function of it."""
+    NEEDS_VARIABLES: ClassVar[bool] = True
+
+    def controls(self) -> Mapping[str, float]:
+        """The names that it sets itself, each with a typical value. Their columns of u hold the values as they are."""
+        return {}
+
+    def prepared(self, case: Case) -> Self:
+        """Refuse what does not suit the case, and give a copy with any files read into its fields, which are stored."""
+        return self
 
     @abstractmethod
     def run(self, evaluator: Evaluator) -> Iterable[Result]:

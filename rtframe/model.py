@@ -1,7 +1,7 @@
 """What a model plugin implements."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Literal
@@ -74,6 +74,10 @@ class Model(Schema):
         """Whatever decides the responses besides the settings. It is stored, and a change refuses a resume."""
         return {}
 
+    def choices(self) -> Mapping[str, Sequence[str]]:
+        """Inputs that are drawn evenly from named options. `evaluate` gets the number of the option, from 1."""
+        return {}
+
     def isolation(self) -> Literal["required", "preferred", "optional"]:
         """Whether to evaluate in a child process: always, unless the study says no, or only if it asks."""
         return "optional"
@@ -83,7 +87,7 @@ class Model(Schema):
         return Signature(self.INPUTS, self.RESPONSES, self.VECTORIZED)
 
     def design_from(self, nominal: Mapping[str, Any], given: Collection[str]) -> Design:
-        """Runs in the coordinator for each case, if an input is `nominal` or `fixed`. `given` names all inputs."""
+        """Runs in the coordinator for each case, with the `nominal` and `fixed` inputs. `given` names all inputs."""
         return Design({})
 
     @abstractmethod

@@ -8,8 +8,8 @@ import elastic_frame
 import rtframe
 from frames import FRAME, INPUTS, frame_study, in_child, shake
 from rtframe import StudyError
-from rtframe_models.opensees import time_history
 from rtframe_models.opensees.runtime import opensees
+from rtframe_models.opensees.structure import Variant
 from rtframe_models.rc_frame.description import Inputs
 from rtframe_models.rc_frame.model import RcFrame
 from rtframe_models.rc_frame.structure import build
@@ -37,8 +37,7 @@ def test_a_very_stiff_frame_moves_with_the_ground(folder):
 
 def base_reactions():
     ops = opensees()
-    floors = build(RcFrame(**FRAME), Inputs(**INPUTS), 1e-4, time_history.Variant())
-    time_history.apply_gravity(time_history.weight_of(floors))
+    assert build(RcFrame(**FRAME), Inputs(**INPUTS), 1e-4, Variant()).carries_gravity()
     ops.reactions()
     return np.array([ops.nodeReaction(node) for node in ops.getNodeTags() if ops.nodeCoord(node, 2) == 0])
 

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from frames import INPUTS, SECTIONS, in_child
 from rtframe_models.opensees.runtime import opensees
-from rtframe_models.opensees.time_history import Variant, apply_gravity
+from rtframe_models.opensees.structure import Floor, Structure, Variant
 from rtframe_models.rc_frame.concrete import confined, unconfined
 from rtframe_models.rc_frame.description import Inputs, Materials, Mesh
 from rtframe_models.rc_frame.fibres import define_section
@@ -27,7 +27,7 @@ def bend(name, axial, sign):
     ops.timeSeries("Linear", 1)
     ops.pattern("Plain", 1, 1)
     ops.load(2, -axial, 0.0, 0.0)
-    apply_gravity(weight=100)
+    assert Structure([Floor(1.0, {2: 10.0})]).carries_gravity()
     ops.pattern("Plain", 2, 1)
     ops.load(2, 0.0, 0.0, 1.0)
     ops.test("NormUnbalance", 1e-6, 100)

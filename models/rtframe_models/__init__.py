@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 def rtframe_models() -> "dict[str, type[Model]]":
     from rtframe_models.command.model import Command
     from rtframe_models.loads.model import LoadCombination
+    from rtframe_models.opensees.script import OpenSeesScript
     from rtframe_models.python_function.model import PythonFunction
     from rtframe_models.rc_frame.model import RcFrame
     from rtframe_models.sections.bar_beam import FrpBarBeam
@@ -23,6 +24,7 @@ def rtframe_models() -> "dict[str, type[Model]]":
         "python": PythonFunction,
         "command": Command,
         "rc_frame": RcFrame,
+        "opensees": OpenSeesScript,
         "rc_beam": RcBeam,
         "frp_bar_beam": FrpBarBeam,
         "frp_column": FrpColumn,

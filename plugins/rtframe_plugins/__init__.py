@@ -13,6 +13,9 @@ def rtframe_methods() -> "dict[str, type[Method]]":
     from rtframe_plugins.design_point.form import Form
     from rtframe_plugins.design_point.genetic import Genetic
     from rtframe_plugins.design_point.sorm import Sorm
+    from rtframe_plugins.deterministic import Deterministic
+    from rtframe_plugins.fragility.ida import Ida
+    from rtframe_plugins.fragility.stripes import Stripes
     from rtframe_plugins.moments.fosm import Fosm
     from rtframe_plugins.monte_carlo.method import MonteCarlo
     from rtframe_plugins.rare_events.auto import Auto
@@ -30,4 +33,7 @@ def rtframe_methods() -> "dict[str, type[Method]]":
         "importance_sampling": ImportanceSampling,
         "subset": Subset,
         "two_step": TwoStep,
+        "ida": Ida,
+        "stripes": Stripes,
+        "deterministic": Deterministic,
     }

@@ -18,7 +18,7 @@ def details_text(results: Iterable[Result], label: Callable[[Result], str]) -> l
 
 def design_table(model: str, basis: str, responses: Mapping[str, float]) -> str:
     rows = [[f"{model}.{name}", number(value, 5)] for name, value in responses.items()]
-    return printable(f"{model}: {basis}") + "\n" + table(["design", "value"], [rows], 1)
+    return printable(f"{model}: {basis}") + "\n" + table(["design", "value"], [rows], 1) * bool(rows)
 
 
 def designs_text(result: Result) -> list[str]:

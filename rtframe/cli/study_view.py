@@ -5,14 +5,17 @@ from collections import Counter
 
 import numpy as np
 
+from rtframe.arrays import Floats
 from rtframe.batch import Batch
 from rtframe.cli.details_view import design_table
 from rtframe.cli.terminal import number, printable, table
 from rtframe.evaluation.pipeline import evaluate
 from rtframe.evaluation.runner import Runner
+from rtframe.probability.implicit import Choice, Control
 from rtframe.study.plan import Plan
 from rtframe.study.problem import Problem, case_label
 
+MOST_VALUES = 20
 _PERCENTILES = np.array([-1.6448536269514722, 1.6448536269514722])
 
 
@@ -29,15 +32,25 @@ def plan_text(plan: Plan) -> str:
     lines.append(f"results: {', '.join(problem.outcomes)}")
     rows = []
     for name, marginal in problem.joint.marginals.items():
-        values = *problem.joint.moments[name], *marginal.from_normal(_PERCENTILES)
-        rows.append([name, type(marginal).__name__, *map(number, values)])
-    parts = [printable("\n".join(lines)) + "\n", table(["variable", "family", "mean", "std", "5 %", "95 %"], [rows], 2)]
+        if isinstance(marginal, Choice):
+            lines.append(f"{name}: one of {len(marginal.options)}, numbered from 1: {', '.join(marginal.options)}")
+        elif isinstance(marginal, Control):
+            lines.append(f"{name}: set by the method")
+        else:
+            values = *problem.joint.moments[name], *marginal.from_normal(_PERCENTILES)
+            rows.append([name, type(marginal).__name__, *map(number, values)])
+    parts = [printable("\n".join(lines)) + "\n"]
+    parts += [table(["variable", "family", "mean", "std", "5 %", "95 %"], [rows], 2)] * bool(rows)
     for use in problem.models:
         if use.design:
             parts.append(design_table(use.name, use.design.basis, use.design.responses))
     if plan.calibrations:
         factors = ", ".join(dict.fromkeys(name for group in plan.calibrations for name in group.bounds))
         parts.append(printable(f"calibration: {factors}, in {len(plan.calibrations)} group(s) of cases") + "\n")
+    if plan.averages:
+        parts.append(
+            printable(f"average: over {', '.join(plan.averages[0].over)}, in {len(plan.averages)} group(s)") + "\n"
+        )
     return "\n".join(parts)
 
 
@@ -59,11 +72,18 @@ def plan_warnings(plan: Plan) -> list[str]:
 def try_once(problem: Problem) -> tuple[Batch, str]:
     """Evaluate the medians, with the solver's output visible."""
     started = time.perf_counter()
+    u = np.array([[problem.method.controls().get(name, 0.0) for name in problem.joint.names]], float)
     with Runner(show_output=True) as runner:
-        batch = evaluate(problem, runner, np.zeros(1, np.int64), np.zeros((1, len(problem.joint.names))))
+        batch = evaluate(problem, runner, np.zeros(1, np.int64), u)
     groups = [
-        [[prefix + name, " ".join(map(number, np.ravel(column)))] for name, column in columns.items()]
+        [[prefix + name, _values(np.ravel(column))] for name, column in columns.items()]
         for prefix, columns in (("", batch.responses), ("at least: ", batch.at_least), ("g: ", batch.g))
         if columns
     ]
     return batch, "\n" + table([f"at the medians ({time.perf_counter() - started:.2g} s)", "value"], groups, 1)
+
+
+def _values(values: Floats) -> str:
+    if len(values) <= MOST_VALUES:
+        return " ".join(map(number, values))
+    return f"{number(values[0])} {number(values[1])} ... {number(values[-1])} ({len(values)} values)"

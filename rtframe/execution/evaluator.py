@@ -119,9 +119,10 @@ class CaseEvaluator:
         designs = {use.name: use.design for use in self._problem.models if use.design}
         warnings += [f"{name}: {warning}" for name, design in designs.items() for warning in design.warnings]
         described = {name: {"basis": design.basis, **design.responses} for name, design in designs.items()}
+        added = {"design": described, "choices": self.joint.choices}
         result = replace(
             result,
-            details={**result.details, "design": described} if designs else result.details,
+            details={**result.details, **{key: value for key, value in added.items() if value}},
             case=self._problem.case,
             method=self._problem.method_name,
             calls=result.calls or self.calls,

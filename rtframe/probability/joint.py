@@ -11,6 +11,7 @@ from rtframe.arrays import Floats
 from rtframe.errors import StudyError
 from rtframe.probability.correlation import normal_correlation, same_shape
 from rtframe.probability.distribution import Distribution
+from rtframe.probability.implicit import Choice
 from rtframe.probability.moments import ByMoments, moments_of
 
 Pairs = Mapping[tuple[str, str], float]
@@ -44,6 +45,14 @@ class Joint:
     def nominals(self) -> Mapping[str, float]:
         given = {name: getattr(marginal, "nominal", None) for name, marginal in self.marginals.items()}
         return {name: nominal for name, nominal in given.items() if nominal is not None}
+
+    @property
+    def choices(self) -> Mapping[str, tuple[str, ...]]:
+        return {name: marginal.options for name, marginal in self.marginals.items() if isinstance(marginal, Choice)}
+
+    def including(self, marginals: Mapping[str, Distribution]) -> "Joint":
+        """With more variables, independent of the others."""
+        return Joint({**self.marginals, **marginals}, self._rho, self._normal_rho) if marginals else self
 
     def to_physical(self, u: Floats) -> dict[str, Floats]:
         z = list(u.T)

@@ -177,5 +177,5 @@ def _read_work(file: h5py.File, cases: Sequence[CaseContents]) -> None:
         for table in ("responses", "at_least"):
             own[table] = {name: data for name, data in own[table].items() if not np.isnan(data).all()}
         why = {i: reason for i, reason in zip(index[rows].tolist(), reasons[rows], strict=True) if reason}
-        u = np.column_stack([points[name] for name in sorted(points)])
+        u = np.column_stack([np.empty((len(index[rows]), 0)), *(points[name] for name in sorted(points))])
         cases[number].add_rows(Batch(index=index[rows], u=u, reasons=why, **own))

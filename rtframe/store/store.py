@@ -122,7 +122,7 @@ class FileStore(Store):
     def row_limit(self, case: int) -> int:
         if case >= len(self._plan.problems):
             return 0
-        values_a_row = len(self._plan.problems) * len(self._plan.problems[case].joint.names)
+        values_a_row = len(self._plan.problems) * max(len(self._plan.problems[case].joint.names), 1)
         return min(CHEAP_ROWS_A_CASE, CHEAP_VALUES_A_STUDY // values_a_row)
 
     def add_rows(self, case: int, rows: Batch) -> None:

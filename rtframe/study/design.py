@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rtframe.errors import StudyError, located
 from rtframe.expressions.expression import Expression
-from rtframe.model import Signature
+from rtframe.model import Design, Signature
 from rtframe.study.problem import ModelUse
 
 NOMINAL = "_nominal"
@@ -20,8 +20,6 @@ def designed(
 ) -> ModelUse:
     """`fixed` has the constants and the designs of the models that feed this one; `nominals` are the variables'."""
     wanted = {name: each for name, each in (signature.inputs or {}).items() if each.nominal or each.fixed}
-    if not wanted:
-        return use
     known, nominal = {**fixed, **nominals}, {}
     with located("inputs"):
         for name, quantity in wanted.items():
@@ -35,6 +33,8 @@ def designed(
                     raise StudyError(f"this input cannot be random, and {random[0]} is; use constants or design values")
                 nominal[name] = _nominal_value(name, use.inputs[key], known)
         design = use.model.design_from(nominal, use.inputs.keys())
+    if not wanted and design == Design({}):
+        return use
     spent = {name if quantity.fixed else name + NOMINAL for name, quantity in wanted.items()}
     inputs = {name: expression for name, expression in use.inputs.items() if name not in spent}
     responses = {name: float(value) for name, value in design.responses.items()}

@@ -27,13 +27,14 @@ class ModelShelf:
     """Sets up and loads each distinct model once, however many cases use it."""
 
     def __init__(self, registry: Registry, folder: Path, runner: Runner) -> None:
-        self._registry, self._folder, self._runner = registry, folder, runner
+        self._registry, self.folder, self._runner = registry, folder, runner
         self._loaded: dict[Any, _Loaded] = {}
 
     def use(self, name: str, spec: ModelSpec, scalars: Collection[str]) -> tuple[ModelUse, Signature]:
         loaded = self._load(spec)
         with located("inputs"):
             inputs = _wire_inputs(spec, loaded.signature, scalars)
+        inputs |= {choice: Expression(choice) for choice in loaded.model.choices()}
         vectorized = loaded.signature.vectorized
         use = ModelUse(name, loaded.model, loaded.key, inputs, vectorized, loaded.isolate, spec.timeout, spec.recycle)
         return use, loaded.signature
@@ -48,7 +49,7 @@ class ModelShelf:
         with located("type"):
             schema: type[Model] = self._registry.find("models", spec.type)
         model = spec.validate_options(schema)
-        model.setup(self._folder)
+        model.setup(self.folder)
         key, isolate = len(self._loaded), _isolated(spec, model)
         self._loaded[identity] = _Loaded(model, key, isolate, self._runner.load(key, model, isolate))
         return self._loaded[identity]

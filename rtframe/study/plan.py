@@ -1,7 +1,7 @@
 """Checking a whole study and turning it into problems."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +9,9 @@ from rtframe.errors import StudyError, located, suggest
 from rtframe.evaluation.runner import Runner
 from rtframe.expressions.expression import Expression
 from rtframe.expressions.parser import check_name
-from rtframe.method import Method
+from rtframe.method import Case, Method
 from rtframe.model import Signature
+from rtframe.probability.implicit import Control
 from rtframe.registry import Registry
 from rtframe.result import plain
 from rtframe.schema import validate
@@ -18,6 +19,7 @@ from rtframe.study import sweep
 from rtframe.study.average import Averaged, averaged
 from rtframe.study.calibration import Group, groups_of
 from rtframe.study.design import designed, require_available
+from rtframe.study.implicit import choices_of, require_suited, without_controls
 from rtframe.study.models import ModelShelf, check_references
 from rtframe.study.ordering import dependency_order
 from rtframe.study.problem import ModelUse, Problem, case_label
@@ -80,27 +82,33 @@ def make_plan(study: Study, registry: Registry) -> Plan:
         if not used:
             del stored[table]
     checksums = shelf.checksums() | statistics.used
-    return Plan(study.title, stored, tuple(problems), checksums, registry.versions, tuple(groups), tuple(averages), vary)
+    return Plan(
+        study.title, stored, tuple(problems), checksums, registry.versions, tuple(groups), tuple(averages), vary
+    )
 
 
 def _problem(case: Mapping[str, Any], spec: CaseSpec, registry: Registry, shelf: ModelShelf) -> Problem:
-    with located("constants"):
-        constants = evaluate_constants(spec.constants)
-    joint = build_joint(spec, constants, registry)
+    with located("analysis"):
+        method_name, method = _method(spec.analysis, registry)
+    controls = dict.fromkeys(method.controls(), Control())
+    with without_controls(controls, spec.variables):
+        with located("constants"):
+            constants = evaluate_constants({key: item for key, item in spec.constants.items() if key not in controls})
+        joint = build_joint(spec, constants, registry)
     with located("limit_states"):
         limit_states = _limit_states(spec)
     with located("systems"):
         systems = _systems(spec)
-    with located("analysis"):
-        method_name, method = _method(spec.analysis, registry)
 
-    scalars = dict.fromkeys([*spec.variables, *constants])
+    scalars = dict.fromkeys([*spec.variables, *constants, *controls])
     uses: dict[str, ModelUse] = {}
     signatures: dict[str, Signature] = {}
     for name, model in spec.models.items():
         with located(f"models.{name}"):
             check_name(name)
             uses[name], signatures[name] = shelf.use(name, model, scalars)
+    choices = choices_of(uses, scalars)
+    joint, scalars = joint.including({**controls, **choices}), scalars | dict.fromkeys(choices)
 
     def check(table: str, expressions: Mapping[str, Expression]) -> None:
         for key, expression in expressions.items():
@@ -118,7 +126,13 @@ def _problem(case: Mapping[str, Any], spec: CaseSpec, registry: Registry, shelf:
         fixed |= uses[name].design_values
     check("limit_states", limit_states)
     models = tuple(uses[name] for name in order)
-    return Problem(case, constants, joint, models, limit_states, systems, method_name, method, spec.analysis.seed)
+    problem = Problem(case, constants, joint, models, limit_states, systems, method_name, method, spec.analysis.seed)
+    require_suited(problem)
+    with located("analysis"):
+        known = Case(
+            folder=shelf.folder, joint=joint, limit_states=problem.outcomes, design_values=problem.design_values
+        )
+        return replace(problem, method=method.prepared(known))
 
 
 def _feeders(use: ModelUse) -> list[str]:

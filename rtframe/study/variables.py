@@ -30,10 +30,6 @@ def evaluate_constants(formulas: Mapping[str, float | str]) -> dict[str, float]:
 
 
 def build_joint(spec: CaseSpec, constants: Mapping[str, float], registry: Registry) -> Joint:
-    if not spec.variables:
-        raise StudyError(
-            'a study needs a random variable, such as R = { dist = "normal", mean = 1, std = 0.1 }', "variables"
-        )
     marginals = {}
     for name, variable in spec.variables.items():
         with located(f"variables.{name}"):

@@ -1,4 +1,4 @@
-"""The study keys of a time-history analysis."""
+"""The study keys of a time-history analysis and of a pushover."""
 
 from typing import Annotated, Literal
 
@@ -39,3 +39,12 @@ class Solver(Schema):
     collapse_drift: float = Field(
         0.10, gt=0, le=1, description="storey drift ratio that counts as collapse and ends the analysis (off: 1)"
     )
+
+
+class Pushover(Schema):
+    drift: float = Field(0.1, gt=0, le=0.5, description="the roof drift ratio to push to")
+    steps: int = Field(200, ge=10, le=10_000, description="to that drift")
+    pattern: Literal["mode", "mass"] | list[float] = Field(
+        "mode", description='floor forces: "mode" (mass x first mode), "mass", or a number for each floor from below'
+    )
+    period: float = Field(0.0, ge=0, description="s; the code's period, used for the ductility if it exceeds T1")

@@ -17,35 +17,36 @@ class NotConverged(Exception):
 class Stepper:
     """Sets up the solver and takes steps. Recovery never loosens the tolerance, so every step is in equilibrium."""
 
-    def __init__(self, attempt: Callable[[float], int], force_tolerance: float) -> None:
+    def __init__(self, attempt: Callable[[float], int], force_tolerance: float, constraints: str) -> None:
         self._attempt, self._tolerance = attempt, force_tolerance
         self.recoveries = 0
         ops = opensees()
         ops.wipeAnalysis()
-        ops.constraints("Plain")
+        ops.constraints(constraints)
         ops.numberer("RCM")
         ops.system("BandGeneral")
         self._use("Newton", NEWTON_ITERATIONS)
 
     @classmethod
-    def static(cls, force_tolerance: float) -> "Stepper":
-        """Steps are increments of the load factor."""
+    def static(cls, force_tolerance: float, constraints: str, pushed_node: int | None = None) -> "Stepper":
+        """Steps are increments of the load factor, or of the horizontal displacement of `pushed_node`."""
         ops = opensees()
+        control = ["LoadControl"] if pushed_node is None else ["DisplacementControl", pushed_node, 1]
 
         def attempt(increment: float) -> int:
-            ops.integrator("LoadControl", increment)
+            ops.integrator(*control, increment)
             return int(ops.analyze(1))
 
-        stepper = cls(attempt, force_tolerance)
+        stepper = cls(attempt, force_tolerance, constraints)
         ops.integrator("LoadControl", 0.0)
         ops.analysis("Static")
         return stepper
 
     @classmethod
-    def transient(cls, force_tolerance: float) -> "Stepper":
+    def transient(cls, force_tolerance: float, constraints: str) -> "Stepper":
         """Steps are increments of time, by the average-acceleration rule."""
         ops = opensees()
-        stepper = cls(lambda dt: ops.analyze(1, dt), force_tolerance)
+        stepper = cls(lambda dt: ops.analyze(1, dt), force_tolerance, constraints)
         # Solving for velocity starts each step from an extrapolated displacement, which saves an iteration.
         ops.integrator("Newmark", 0.5, 0.25, "-form", "V")
         ops.analysis("Transient")

@@ -1,18 +1,18 @@
-"""Gravity, first period, damping and shaking of a structure that someone else builds."""
+"""Damping and shaking a structure."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rtframe import Partial, Quantity
-from rtframe_models.opensees.runtime import GRAVITY, opensees
+from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.settings import Damping, Solver
 from rtframe_models.opensees.stepping import NotConverged, Stepper
-from rtframe_models.opensees.tracking import Floor, Tracker
+from rtframe_models.opensees.structure import NO_GRAVITY_SOLUTION, Builder, Structure, Variant, attempts, first_period
+from rtframe_models.opensees.tracking import Tracker
 from rtframe_records.record import Record
 
 RESPONSES = {
@@ -29,23 +29,9 @@ RESPONSES = {
 }
 
 GROUND_MOTION_TAG = 1_000_000
-GRAVITY_STEPS = 10
-GRAVITY_TOLERANCE = 1e-8
-NO_GRAVITY_SOLUTION = "the gravity analysis did not converge"
-# For each attempt, how many times finer than asked the time step and the fibres are.
-ATTEMPTS = ((1, 1), (2, 2), (2, 4), (4, 3))
 QUIET_PERIODS = 4
 STEPS_A_PERIOD_WHEN_COARSENED = 50
 FEWEST_STEPS_A_PERIOD = 20
-
-
-@dataclass(frozen=True)
-class Variant:
-    """How one build differs from the structure as it was described."""
-
-    fineness: int = 1
-    """Multiplies the number of fibres through a section's depth."""
-    elastic_steel: bool = False
 
 
 class _Collapse(Exception):
@@ -53,22 +39,23 @@ class _Collapse(Exception):
 
 
 def analyse(
-    build: Callable[[Variant], Sequence[Floor]], record: Record, damping: Damping, solver: Solver
+    build: Builder, record_for: Callable[[float], Record], damping: Damping, solver: Solver
 ) -> Mapping[str, Any] | Partial:
-    """Shake the structure that `build` defines, gravity loads included, and give RESPONSES.
+    """Shake the structure with the record that its first period calls for, and give RESPONSES.
 
     A state from which no step converges is a dead end for that history only, so the last recovery is to start
     again, with smaller steps and thinner fibres: a thick fibre that spalls makes its section snap.
     """
-    # A bar that gravity has yielded unloads elastically, so its tangent would give far too long a period.
-    if not _carries_gravity(build(Variant(elastic_steel=True))):
+    structure = build(Variant(elastic_steel=True))
+    if not structure.carries_gravity():
         return Partial(NO_GRAVITY_SOLUTION)
     period, dead_ends = first_period(), []
-    for restarts, (refinement, fineness) in enumerate(ATTEMPTS):
-        floors = build(Variant(fineness))
-        if not _carries_gravity(floors):
+    record = record_for(period)
+    for restarts, (refinement, fineness) in enumerate(attempts(structure)):
+        structure = build(Variant(fineness))
+        if not structure.carries_gravity():
             return Partial(NO_GRAVITY_SOLUTION)
-        shaking = _Shaking(floors, period, solver, restarts)
+        shaking = _Shaking(structure, period, solver, restarts)
         _add_damping(damping, period)
         try:
             shaking.follow(record, refinement)
@@ -80,34 +67,10 @@ def analyse(
     return max(dead_ends, key=lambda shaking: shaking.time).not_converged(restarts)
 
 
-def weight_of(floors: Sequence[Floor]) -> float:
-    return GRAVITY * sum(sum(floor.masses.values()) for floor in floors)
-
-
-def apply_gravity(weight: float) -> None:
-    stepper = Stepper.static(GRAVITY_TOLERANCE * weight)
-    for _ in range(GRAVITY_STEPS):
-        list(stepper.advance(1 / GRAVITY_STEPS))
-    opensees().loadConst("-time", 0.0)
-
-
-def _carries_gravity(floors: Sequence[Floor]) -> bool:
-    try:
-        apply_gravity(weight_of(floors))
-    except NotConverged:
-        return False
-    return True
-
-
-def first_period() -> float:
-    # The default solver, ARPACK, starts from a random vector, so its last digits depend on earlier analyses.
-    (eigenvalue,) = opensees().eigen("-fullGenLapack", 1)
-    if not eigenvalue > 0:
-        raise ArithmeticError("the structure has no lateral stiffness left under its gravity load")
-    return 2 * math.pi / math.sqrt(eigenvalue)
-
-
 def _add_damping(damping: Damping, period: float) -> None:
+    if not damping.ratio:
+        # A script's own Rayleigh damping stays.
+        return
     first, second = (2 * math.pi / (share * period) for share in damping.periods)
     on_stiffness = 2 * damping.ratio / (first + second)
     initial, committed = (on_stiffness, 0.0) if damping.stiffness == "initial" else (0.0, on_stiffness)
@@ -117,11 +80,11 @@ def _add_damping(damping: Damping, period: float) -> None:
 class _Shaking:
     """One attempt at the whole record."""
 
-    def __init__(self, floors: Sequence[Floor], period: float, solver: Solver, restarts: int) -> None:
+    def __init__(self, structure: Structure, period: float, solver: Solver, restarts: int) -> None:
         self.period, self.time = period, 0.0
-        self._solver, self._restarts = solver, restarts
-        self._tracker = Tracker(floors)
-        self._stepper = Stepper.transient(solver.tolerance * weight_of(floors))
+        self._solver, self._restarts, self._gravity = solver, restarts, structure.gravity
+        self._tracker = Tracker(structure)
+        self._stepper = Stepper.transient(solver.tolerance * structure.weight, structure.constraints)
         self._times: NDArray[Any] = np.zeros(1)
         self._ground = self._residual = self._times
 
@@ -131,7 +94,7 @@ class _Shaking:
         # From rest: a first value that is not zero would start the analysis out of equilibrium.
         self._ground = np.concatenate([[0.0], record.acceleration, [0.0]])
         self._times = np.arange(len(self._ground)) * record.dt
-        ops.timeSeries("Path", GROUND_MOTION_TAG, "-dt", record.dt, "-values", *self._ground, "-factor", GRAVITY)
+        ops.timeSeries("Path", GROUND_MOTION_TAG, "-dt", record.dt, "-values", *self._ground, "-factor", self._gravity)
         ops.pattern("UniformExcitation", GROUND_MOTION_TAG, 1, "-accel", GROUND_MOTION_TAG)
 
         parts = refinement * max(solver.substeps, math.ceil(FEWEST_STEPS_A_PERIOD * record.dt / self.period))

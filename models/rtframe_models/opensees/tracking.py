@@ -1,26 +1,19 @@
 """Following storey drifts and floor accelerations during an analysis."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rtframe_models.opensees.runtime import GRAVITY, opensees
-
-
-@dataclass(frozen=True)
-class Floor:
-    storey_height: float
-    """Of the storey below."""
-    masses: dict[int, float]
-    """Horizontal mass, by node."""
+from rtframe_models.opensees.runtime import opensees
+from rtframe_models.opensees.structure import Structure
 
 
 class Tracker:
     """Peaks at each floor's centre of mass. Single nodes also carry the beams' growth and axial vibration."""
 
-    def __init__(self, floors: Sequence[Floor]) -> None:
+    def __init__(self, structure: Structure) -> None:
+        floors, self._gravity = structure.floors, structure.gravity
         self._nodes = [node for floor in floors for node in floor.masses]
         masses = np.array([[floor.masses.get(node, 0.0) for node in self._nodes] for floor in floors])
         self._to_floors = masses / masses.sum(axis=1, keepdims=True)
@@ -32,11 +25,14 @@ class Tracker:
         self.last_growth = 0.0
         """When a storey last set a new peak of drift or acceleration."""
 
+    def at_floors(self, at_node: Callable[[int], float]) -> NDArray[np.float64]:
+        return np.asarray(self._to_floors @ [at_node(node) for node in self._nodes])
+
     def observe(self, time: float, ground_acceleration: float) -> None:
         ops = opensees()
         self.drift = self._to_drifts @ [ops.nodeDisp(node, 1) for node in self._nodes]
         # Under uniform excitation OpenSees gives accelerations relative to the ground.
-        relative = self._to_floors @ [ops.nodeAccel(node, 1) for node in self._nodes] / GRAVITY
+        relative = self._to_floors @ [ops.nodeAccel(node, 1) for node in self._nodes] / self._gravity
         drift, acceleration = np.abs(self.drift), np.abs(relative + ground_acceleration)
         if not np.isfinite(drift + acceleration).all():
             raise FloatingPointError("OpenSees returned a response that is not a number")

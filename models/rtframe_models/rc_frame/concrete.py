@@ -18,11 +18,13 @@ class Concrete:
     shape: float
 
 
-def unconfined(fc: float) -> Concrete:
+def unconfined(fc: float, modulus: float | None = None) -> Concrete:
+    if modulus and modulus * fc**0.25 / 1150 <= fc:
+        raise ValueError(f"a modulus of {modulus:g} MPa cannot reach fc = {fc:g} by the peak strain; raise it")
     return Concrete(
         strength=fc,
         peak_strain=fc**0.25 / 1150,
-        modulus=8200 * fc**0.375,
+        modulus=modulus or 8200 * fc**0.375,
         tensile_strength=0.62 * math.sqrt(fc),
         straight_from=2.3,
         shape=max(fc / 5.2 - 1.9, LOWEST_SHAPE),

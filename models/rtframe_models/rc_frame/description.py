@@ -8,6 +8,8 @@ from pydantic import AfterValidator, Field, model_validator
 from rtframe import Quantity, Schema, StudyError
 from rtframe_models.rc_frame.section import Section
 
+SHORTEST_CLEAR_LENGTH = 100
+
 
 def _in_millimetres(length: float) -> float:
     if length < 300:
@@ -27,6 +29,7 @@ class Storey(Schema):
 class Materials(Schema):
     elastic: bool = Field(False, description="linear members with the gross concrete section, for checks")
     concrete_tension: bool = Field(False, description="give the concrete its tensile strength")
+    concrete_modulus: float | None = Field(None, ge=5000, le=80_000, description="MPa; default 8200 fc^(3/8)")
     steel_modulus: float = Field(200_000.0, ge=10_000, le=400_000, description="MPa")
     hardening: float = Field(0.01, ge=0.001, le=0.2, description="slope of the steel after yield, over its modulus")
 
@@ -44,6 +47,10 @@ class Frame(Schema):
     gravity_width: Length = Field(description="mm of floor whose weight the beams carry")
     seismic_width: Length = Field(description="mm of floor whose mass the frame braces; the rest leans on it")
     live_share: float = Field(0.2, ge=0, le=1, description="share of the live load that is present, as weight and mass")
+    column_load: float = Field(
+        0.0, ge=0, le=1e5, description="kN on the top of each column, with no mass, as in a test"
+    )
+    rigid_joints: bool = Field(False, description="members bend between the faces of the joints, not their centres")
     materials: Materials = Materials()
     mesh: Mesh = Mesh()
 
@@ -61,7 +68,30 @@ class Frame(Schema):
                 if unknown := [name for name in names if name not in self.sections]:
                     cure = f"choose from {', '.join(self.sections)}, or add it to sections"
                     raise StudyError(f"there is no section '{unknown[0]}'; {cure}", f"storeys.{level}.{key}")
+        for level, storey in enumerate(self.storeys if self.rigid_joints else ()):
+            spans = [span - sum(self.beam_offsets(level + 1, bay)) for bay, span in enumerate(self.bays)]
+            heights = [storey.height - sum(self.column_offsets(level + 1, line)) for line in range(len(spans) + 1)]
+            if min(*spans, *heights) < SHORTEST_CLEAR_LENGTH:
+                raise StudyError(
+                    f"the joints leave no member between them in storey {level + 1}; check the depths", "rigid_joints"
+                )
         return self
+
+    def column_offsets(self, level: int, line: int) -> tuple[float, float]:
+        """Half the deepest beam at the foot and at the head of a column, in mm. Levels count from 1."""
+        foot, head = (
+            max(self.sections[name].depth for name in self.beams_of(self.storeys[at - 1])[max(line - 1, 0) : line + 1])
+            / 2
+            if at
+            else 0.0
+            for at in (level - 1, level)
+        )
+        return foot, head
+
+    def beam_offsets(self, level: int, bay: int) -> tuple[float, float]:
+        """Half the depth of the column under each end of a beam, in mm."""
+        start, end = self.columns_of(self.storeys[level - 1])[bay : bay + 2]
+        return self.sections[start].depth / 2, self.sections[end].depth / 2
 
     def columns_of(self, storey: Storey) -> list[str]:
         return [storey.column] * (len(self.bays) + 1) if isinstance(storey.column, str) else storey.column
@@ -88,12 +118,11 @@ class Inputs:
     density: float = _input("of the frame's members; default 2400", "kg/m3", 500, 6000, default=2400.0)
     depth_factor: float = _input("multiplies every section's depth; default 1", "", 0.5, 2, default=1.0)
     width_factor: float = _input("multiplies every section's width; default 1", "", 0.5, 2, default=1.0)
-    scale: float = _input("multiplies the record; default 1", "", -100, 100, default=1.0)
 
     def __post_init__(self) -> None:
         for entry in fields(self):
             value, (low, high) = getattr(self, entry.name), entry.metadata["range"]
-            if value is not None and not low <= value <= high:
+            if value is not None and not low <= value <= high and (value or "load" not in entry.name):
                 allowed = f"{low:g} to {high:g} {entry.metadata['quantity'].unit}".strip()
                 raise ValueError(f"input {entry.name} = {value:g} is outside {allowed}; check its unit and spread")
 

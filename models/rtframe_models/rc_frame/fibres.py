@@ -1,7 +1,7 @@
 """Defining a section and its materials in OpenSees."""
 
 from rtframe_models.opensees.runtime import opensees
-from rtframe_models.opensees.time_history import Variant
+from rtframe_models.opensees.structure import Variant
 from rtframe_models.rc_frame.concrete import Concrete, confined, unconfined
 from rtframe_models.rc_frame.description import Inputs, Materials, Mesh
 from rtframe_models.rc_frame.section import Section
@@ -19,7 +19,7 @@ def define_section(
     tag: int, section: Section, inputs: Inputs, materials: Materials, mesh: Mesh, variant: Variant
 ) -> None:
     ops = opensees()
-    plain = unconfined(inputs.fc)
+    plain = unconfined(inputs.fc, materials.concrete_modulus)
     depth, width = section.depth * MM, section.width * MM
     if materials.elastic:
         ops.section("Elastic", tag, plain.modulus * MPA, width * depth, width * depth**3 / 12)

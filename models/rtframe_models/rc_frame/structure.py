@@ -3,13 +3,13 @@
 from itertools import accumulate, count
 
 from rtframe_models.opensees.runtime import GRAVITY, opensees
-from rtframe_models.opensees.time_history import Variant
-from rtframe_models.opensees.tracking import Floor
+from rtframe_models.opensees.structure import Floor, Structure, Variant
 from rtframe_models.rc_frame.description import Frame, Inputs
 from rtframe_models.rc_frame.fibres import MM, define_section
 
 TONNE_PER_KG = 1e-3
 COLUMN, BEAM = 1, 2
+TRANSFORMATIONS = {COLUMN: "PDelta", BEAM: "Linear"}
 # With the default 10 iterations an element can stick at a kink of Concrete07, and then no step converges.
 ELEMENT_ITERATIONS = 50
 # Of work, in kN m. A looser one leaves more noise in the element forces than the solver allows.
@@ -18,9 +18,9 @@ LOOSEST_ELEMENT_TOLERANCE, TIGHTEST_ELEMENT_TOLERANCE = 1e-10, 1e-16
 LEANING_COLUMN = (100.0, 3e7, 1e-12)
 
 
-def build(frame: Frame, inputs: Inputs, solver_tolerance: float, variant: Variant) -> list[Floor]:
+def build(frame: Frame, inputs: Inputs, solver_tolerance: float, variant: Variant) -> Structure:
     builder = _Builder(frame, inputs, solver_tolerance, variant)
-    return [builder.add_storey(level) for level in range(1, len(frame.storeys) + 1)]
+    return Structure([builder.add_storey(level) for level in range(1, len(frame.storeys) + 1)])
 
 
 class _Builder:
@@ -35,8 +35,8 @@ class _Builder:
         ops = opensees()
         ops.wipe()
         ops.model("basic", "-ndm", 2, "-ndf", 3)
-        ops.geomTransf("PDelta", COLUMN)
-        ops.geomTransf("Linear", BEAM)
+        for kind, transformation in TRANSFORMATIONS.items():
+            ops.geomTransf(transformation, kind)
         ops.timeSeries("Linear", 1)
         ops.pattern("Plain", 1, 1)
         self._add_sections(variant)
@@ -70,18 +70,24 @@ class _Builder:
 
         for line, name in enumerate(frame.columns_of(storey)):
             node = self._node(level, line)
-            self._add_member(self._node(level - 1, line), node, COLUMN, name)
+            foot, head = self._rigid(frame.column_offsets(level, line))
+            self._add_member(self._node(level - 1, line), node, COLUMN, name, (0.0, foot, 0.0, -head))
             masses[node] = sum(
                 self._member_mass[frame.columns_of(adjoining)[line]] * adjoining.height * MM / 2
                 for adjoining in frame.storeys[level - 1 : level + 1]
             )
-            ops.load(node, 0.0, -masses[node] * GRAVITY, 0.0)
+            ops.load(node, 0.0, -masses[node] * GRAVITY - frame.column_load * (level == len(frame.storeys)), 0.0)
 
         for bay, name in enumerate(frame.beams_of(storey)):
             ends = self._node(level, bay), self._node(level, bay + 1)
-            beam = self._add_member(*ends, BEAM, name)
+            start, end = self._rigid(frame.beam_offsets(level, bay))
+            beam = self._add_member(*ends, BEAM, name, (start, 0.0, -end, 0.0))
             carried = area_mass * frame.gravity_width * MM + self._member_mass[name]
             ops.eleLoad("-ele", beam, "-type", "-beamUniform", -carried * GRAVITY)
+            # A member's load acts on its clear length only.
+            for node, reach in zip(ends, (start, -end), strict=True):
+                load = carried * GRAVITY * abs(reach)
+                ops.load(node, 0.0, -load, -load * reach / 2)
             braced = area_mass * frame.seismic_width * MM + self._member_mass[name]
             for node in ends:
                 masses[node] += braced * frame.bays[bay] * MM / 2
@@ -92,10 +98,16 @@ class _Builder:
         self._add_leaning_column(level, area_mass * leaning_area * GRAVITY)
         return Floor(storey.height * MM, masses)
 
-    def _add_member(self, start: int, end: int, kind: int, section: str) -> int:
-        tag = next(self._elements)
+    def _rigid(self, offsets: tuple[float, float]) -> list[float]:
+        return [offset * MM * self._inputs.depth_factor * self._frame.rigid_joints for offset in offsets]
+
+    def _add_member(self, start: int, end: int, kind: int, section: str, offsets: tuple[float, ...]) -> int:
+        tag, transformation = next(self._elements), kind
+        if any(offsets):
+            transformation = max(TRANSFORMATIONS) + tag
+            opensees().geomTransf(TRANSFORMATIONS[kind], transformation, "-jntOffset", *offsets)
         iteration = "-iter", ELEMENT_ITERATIONS, self._tolerance
-        opensees().element("forceBeamColumn", tag, start, end, kind, self._section_tags[section], *iteration)
+        opensees().element("forceBeamColumn", tag, start, end, transformation, self._section_tags[section], *iteration)
         return tag
 
     def _add_leaning_column(self, level: int, load: float) -> None:

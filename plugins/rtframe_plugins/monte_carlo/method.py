@@ -24,6 +24,8 @@ FEWEST_FAILURES = 10
 class MonteCarlo(Method):
     """Counts failures among sampled points. All limit states and systems share the same evaluations."""
 
+    TAKES_CHOICES = True
+
     samples: int | None = Field(
         None, ge=1, le=10**11, description="how many; default 100000. With target_cov, the most to take"
     )

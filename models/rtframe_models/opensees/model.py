@@ -1,0 +1,96 @@
+"""What every OpenSees model type has: its records or its pushover, its isolation, and its responses."""
+
+from abc import abstractmethod
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, PrivateAttr, model_validator
+
+from rtframe import Design, Model, Partial, Quantity, Signature, StudyError
+from rtframe_models.opensees import pushover, time_history
+from rtframe_models.opensees.runtime import opensees, solver_version
+from rtframe_models.opensees.settings import Damping, Pushover, Solver
+from rtframe_models.opensees.structure import Builder
+from rtframe_records.scaling import Motions, Scaling
+from rtframe_records.suite import Sources
+
+SHAKING_INPUTS = {
+    "scale": Quantity("multiplies the record; default 1", optional=True),
+    "intensity": Quantity("with scaling.to, and then required: what the record is scaled to", "g"),
+}
+LARGEST = 100.0
+
+
+class OpenSeesModel(Model):
+    RESPONSES = time_history.RESPONSES | pushover.RESPONSES
+
+    record: Sources | None = Field(
+        None, description='"p695:NIS000", a file, "file#component"; from a set, a pattern or a list, one is drawn'
+    )
+    scaling: Scaling = Scaling()
+    pushover: Pushover | None = None
+    damping: Damping = Damping()
+    solver: Solver = Solver()
+
+    _motions: Motions | None = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _one_analysis(self) -> Self:
+        if self.record is None and self.pushover is None:
+            raise StudyError('this key is required; add it, such as "p695:NIS000", or add pushover = {}', "record")
+        return self
+
+    @abstractmethod
+    def _own_inputs(self) -> Mapping[str, Quantity]: ...
+
+    @abstractmethod
+    def _builder(self, inputs: Mapping[str, float]) -> Builder: ...
+
+    def setup(self, folder: Path) -> None:
+        # A pushover wins, so that --set can push the model of any seismic study.
+        if self.record is not None and self.pushover is None:
+            self._motions = Motions(self.record, self.scaling, folder)
+
+    def checksums(self) -> Mapping[str, str]:
+        records = [*self._motions.records, *self._motions.suite] if self._motions else []
+        return {record.name: record.checksum() for record in records} | solver_version()
+
+    def choices(self) -> Mapping[str, list[str]]:
+        names = [record.name for record in self._motions.records] if self._motions else []
+        return {"record": names} if len(names) > 1 else {}
+
+    def isolation(self) -> Literal["required"]:
+        return "required"
+
+    def load(self) -> Signature:
+        opensees()
+        shaking = {name: each for name, each in SHAKING_INPUTS.items() if name != "intensity" or self.scaling.to}
+        return Signature({**self._own_inputs(), **shaking}, (pushover if self.pushover else time_history).RESPONSES)
+
+    def design_from(self, nominal: Mapping[str, Any], given: Collection[str]) -> Design:
+        if (motions := self._motions) is None:
+            return Design({})
+        doubts = tuple(f"{record.name}: {warning}" for record in motions.records for warning in record.warnings)
+        if self.scaling == Scaling() and not doubts:
+            return Design({})
+        responses = {"scaling_period": motions.period or 0.0} if self.scaling.to else {}
+        if self.scaling.by == "median" and motions.period is not None:
+            responses["median_before_scaling"] = motions.median_at(motions.period)
+        return Design(responses, motions.description(), doubts)
+
+    def evaluate(self, inputs: Mapping[str, Any]) -> Mapping[str, Any] | Partial:
+        build = self._builder({name: inputs[name] for name in self._own_inputs() if name in inputs})
+        if self.pushover:
+            return pushover.analyse(build, self.pushover, self.solver)
+        motions, scale, intensity = self._motions, inputs.get("scale", 1.0), inputs.get("intensity")
+        assert motions is not None
+        for name, value, least in (("scale", scale, -LARGEST), ("intensity", intensity or 0.0, 0.0)):
+            if not least <= value <= LARGEST:
+                raise ValueError(
+                    f"input {name} = {value:g} is outside {least:g} to {LARGEST:g}; check its unit and spread"
+                )
+        place = round(inputs.get("record", 1)) - 1
+        return time_history.analyse(
+            build, lambda period: motions.scaled(place, intensity, period).scaled(scale), self.damping, self.solver
+        )

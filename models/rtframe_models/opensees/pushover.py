@@ -1,0 +1,138 @@
+"""Pushing a structure sideways under displacement control, and reading its curve as FEMA P695 does."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtframe import Partial, Quantity, StudyError
+from rtframe_models.opensees import time_history
+from rtframe_models.opensees.runtime import opensees
+from rtframe_models.opensees.settings import Pushover, Solver
+from rtframe_models.opensees.stepping import NotConverged, Stepper
+from rtframe_models.opensees.structure import NO_GRAVITY_SOLUTION, Builder, Structure, Variant, attempts, first_period
+from rtframe_models.opensees.tracking import Tracker
+
+_FORCE = "kN, or a script's own"
+RESPONSES = {
+    "period": time_history.RESPONSES["period"],
+    "weight": Quantity("pushover: of the floors' masses", _FORCE),
+    "peak_shear": Quantity("pushover: the largest base shear up to pushover.drift", _FORCE),
+    "drift_at_peak": Quantity("pushover: the roof drift ratio there"),
+    "yield_drift": Quantity("pushover: the effective yield roof drift ratio of FEMA P695"),
+    "ultimate_drift": Quantity("pushover: the roof drift ratio at which a fifth of the peak is lost"),
+    "ductility": Quantity("pushover: period-based, ultimate_drift over yield_drift"),
+    "roof_drift": Quantity("pushover: the roof drift ratio at each step", vector=True),
+    "base_shear": Quantity("pushover: the sum of the lateral forces at each step", _FORCE, vector=True),
+}
+
+LATERAL_TAG = 1_000_000
+ULTIMATE_SHARE, LAST_SHARE = 0.8, 0.5
+
+
+def analyse(build: Builder, settings: Pushover, solver: Solver) -> Mapping[str, Any] | Partial:
+    structure = build(Variant(elastic_steel=True))
+    if not structure.carries_gravity():
+        return Partial(NO_GRAVITY_SOLUTION)
+    period = first_period()
+    shape = Tracker(structure).at_floors(lambda node: opensees().nodeEigenvector(node, 1, 1))
+    masses = np.array([sum(floor.masses.values()) for floor in structure.floors])
+    if not (shape * shape[-1] > 1e-12 * shape[-1] ** 2).all():
+        raise ArithmeticError("the first mode is not a sway in the direction of the push")
+    # Rounded, as the period is, so that the eigensolver's last digits cannot matter.
+    shape = np.round(shape / shape[-1], 7)
+    forces = _floor_forces(settings, masses, shape)
+
+    curves = []
+    for refinement, fineness in attempts(structure):
+        structure = build(Variant(fineness))
+        if not structure.carries_gravity():
+            return Partial(NO_GRAVITY_SOLUTION)
+        curves.append(_Curve(structure, forces, settings, refinement, solver.tolerance))
+        if curves[-1].complete:
+            break
+    curve = max(curves, key=lambda curve: (curve.complete, curve.drifts[-1]))
+
+    participation = (masses @ shape) / (masses @ shape**2)
+    spectral = structure.gravity / structure.weight * (max(period, settings.period) / (2 * math.pi)) ** 2
+    return _responses(curve, participation * spectral / curve.height, {"period": period, "weight": structure.weight})
+
+
+def _floor_forces(settings: Pushover, masses: NDArray[np.float64], shape: NDArray[np.float64]) -> NDArray[np.float64]:
+    """They add up to 1, so that the load factor is the base shear."""
+    if isinstance(settings.pattern, str):
+        forces = masses * shape if settings.pattern == "mode" else masses
+    else:
+        forces = np.array(settings.pattern)
+    if len(forces) != len(masses) or not forces.sum() > 0:
+        raise StudyError(f"give {len(masses)} numbers, one for each floor, with a positive sum", "pushover.pattern")
+    return np.asarray(forces / forces.sum())
+
+
+class _Curve:
+    """One attempt at the whole push."""
+
+    def __init__(
+        self, structure: Structure, forces: NDArray[np.float64], settings: Pushover, refinement: int, tolerance: float
+    ):
+        ops, tracker = opensees(), Tracker(structure)
+        self.height = sum(floor.storey_height for floor in structure.floors)
+        self.drifts, self.shears = [0.0], [0.0]
+        _add_lateral_loads(structure, forces)
+        roof = structure.floors[-1].masses
+        stepper = Stepper.static(tolerance * structure.weight, structure.constraints, max(roof, key=roof.__getitem__))
+
+        def roof_drift() -> float:
+            return float(tracker.at_floors(lambda node: ops.nodeDisp(node, 1))[-1]) / self.height
+
+        under_gravity = roof_drift()
+        try:
+            # The pushed node leads or trails the roof's centre, as cracked beams lengthen.
+            for _ in range(2 * settings.steps):
+                if self.drifts[-1] >= settings.drift * (1 - 1e-6) or self.shears[-1] < LAST_SHARE * max(self.shears):
+                    break
+                for _ in range(refinement):
+                    list(stepper.advance(settings.drift * self.height / settings.steps / refinement))
+                self.drifts.append(roof_drift() - under_gravity)
+                self.shears.append(ops.getTime())
+            self.complete = True
+        except NotConverged:
+            self.complete = self.ultimate_drift() is not None
+
+    def ultimate_drift(self) -> float | None:
+        peak = int(np.argmax(self.shears))
+        level = ULTIMATE_SHARE * self.shears[peak]
+        for step in range(peak + 1, len(self.shears)):
+            if self.shears[step] <= level:
+                return float(np.interp(level, self.shears[step : step - 2 : -1], self.drifts[step : step - 2 : -1]))
+        return None
+
+
+def _add_lateral_loads(structure: Structure, forces: NDArray[np.float64]) -> None:
+    ops = opensees()
+    ops.timeSeries("Linear", LATERAL_TAG)
+    ops.pattern("Plain", LATERAL_TAG, LATERAL_TAG)
+    for floor, force in zip(structure.floors, forces, strict=True):
+        for node, mass in floor.masses.items():
+            ops.load(node, force * mass / sum(floor.masses.values()), *[0.0] * (len(ops.nodeDisp(node)) - 1))
+
+
+def _responses(curve: _Curve, yield_drift_a_force: float, known: dict[str, Any]) -> Mapping[str, Any] | Partial:
+    peak, last = max(curve.shears), curve.drifts[-1]
+    if not peak > 0:
+        return Partial("the first step of the push found no resistance", known)
+    known |= {"roof_drift": curve.drifts, "base_shear": curve.shears}
+    if not curve.complete:
+        return Partial(
+            f"no convergence at a roof drift of {last:.4f}", known, {"peak_shear": peak, "ultimate_drift": last}
+        )
+    yield_drift = yield_drift_a_force * peak
+    known |= {"peak_shear": peak, "drift_at_peak": curve.drifts[curve.shears.index(peak)], "yield_drift": yield_drift}
+    if (ultimate := curve.ultimate_drift()) is None:
+        reason = (
+            f"a fifth of the strength is not lost by pushover.drift, so the ductility is over {last / yield_drift:.3g}"
+        )
+        return Partial(reason, known, {"ultimate_drift": last, "ductility": last / yield_drift})
+    return known | {"ultimate_drift": ultimate, "ductility": ultimate / yield_drift}

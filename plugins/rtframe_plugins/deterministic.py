@@ -1,0 +1,23 @@
+from collections.abc import Iterator
+
+import numpy as np
+
+from rtframe import Evaluator, Method, Result
+
+
+class Deterministic(Method):
+    """One evaluation, with every variable at its median. It gives responses and margins, and no probability."""
+
+    NEEDS_VARIABLES = False
+
+    def run(self, evaluator: Evaluator) -> Iterator[Result]:
+        evaluator.expect(1)
+        batch = evaluator.evaluate(np.zeros((1, len(evaluator.variables))))
+        values = {name: column[0] for name, column in sorted(batch.responses.items())}
+        responses = {name: {"mean": value} for name, value in values.items() if not value.ndim}
+        vectors = {name: value for name, value in values.items() if value.ndim}
+        for name in evaluator.limit_states:
+            details = {"g": batch.g[name][0], "vectors": vectors, "highlights": ["g"]}
+            yield Result(
+                limit_state=name, pf=None, warnings=tuple(batch.reasons.values()), responses=responses, details=details
+            )
