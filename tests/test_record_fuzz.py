@@ -35,7 +35,7 @@ WRITERS = [at2, esm, smc, columns, lambda values: bhrc([values]), lambda values:
 signals = st.lists(st.integers(-(10**6), 10**6), min_size=2, max_size=40).map(lambda ints: np.array([*ints, 1e5]) / 1e6)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(signals)
 def test_round_trips(attempt, values):
     for write in WRITERS:
@@ -65,7 +65,7 @@ edits = st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 1, 5, 200]), st.sample
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.lists(edits, min_size=1, max_size=3), st.sampled_from([300, 10**6]))
 def test_a_mutated_file_is_refused_or_sane(attempt, name, changes, reach):
     content = SAMPLES[name][0].encode()

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from rtframe import StudyError
 from rtframe_records.reader import Component, Reader
 from rtframe_records.text import headings
-from rtframe_records.text.lines import UNREADABLE, fault, head
+from rtframe_records.text.lines import UNREADABLE, fault, head, quoted
 from rtframe_records.text.numerals import check_last_is_whole, is_footer, resembles_value, value_of
 from rtframe_records.text.table import split_columns
 
 _MILLISECONDS = re.compile(r"(?<![a-z])(t|time)[\s_,/(\[]+(in )?(ms|msec|millisec\w*)\b(?![-^/])|^\W*ms\b\W+\w", re.I)
+_ENDS_IN_VALUE = re.compile(r"(?!#+ )[^:=]*(\d[.,]\d+(e[-+]?\d+)?|[,;\t]\s*-?\d+)[\s,;\"]*", re.I)
 
 
 class Columns(Reader):
@@ -32,9 +33,11 @@ class Columns(Reader):
         top = head(lines)
         start = next((index for index, line in enumerate(top) if resembles_value(line)), None)
         if start is None:
-            raise StudyError(f"no row of numbers is among the first {len(top)} lines; check that this is a record")
+            cure = "a record needs a column of acceleration, with nothing but time before it"
+            raise StudyError(f"no row of numbers is among the first {len(top)} lines; {cure}")
         header = top[:start]
         headings.check_quantity(header)
+        _check_not_a_value(header)
         stop = len(lines)
         while stop > start + 1 and (is_footer(lines[stop - 1]) or re.match(r"#+ ", lines[stop - 1])):
             stop -= 1
@@ -59,6 +62,14 @@ class Columns(Reader):
             if unreadable
             else [],
         )
+
+
+def _check_not_a_value(header: list[str]) -> None:
+    """A spoilt first row must not be dropped as a heading."""
+    last = header[-1:]
+    if last and _ENDS_IN_VALUE.fullmatch(last[0]) and not (headings.stated_dt(last) or headings.stated_count(last)):
+        cure = "correct it, or if it is a heading, start it with '# '"
+        raise fault(len(header) - 1, f"{quoted(last[0])} may be a spoilt row of numbers; {cure}")
 
 
 def _check_single_column(values: NDArray[np.float64], rows: list[int]) -> None:
@@ -92,7 +103,7 @@ def _dt_of_times(times: NDArray[np.float64], rows: list[int], stated: float | No
 def _even_step(times: NDArray[np.float64], rows: list[int]) -> float:
     steps = np.diff(times)
     usual = float(np.median(steps))
-    if usual <= 0:
+    if (steps > 0).mean() < 0.9:
         cure = "put time first, with enough decimals, and acceleration second"
         raise fault(rows[int((steps <= 0).argmax()) + 1], f"the first column does not rise, as time would; {cure}")
     # Times are rounded when they are written, but rounding as coarse as the step would hide a missing row.

@@ -35,10 +35,11 @@ _DECLARED = re.compile(
     r"([^\s,;\"(\[](?:[^,;\t\"(\[](?!\s\s|(?<=\.)\s))*[^\s,;\"(\[]?)",
     re.I,
 )
-_LENGTH_PER_TIME = re.compile(r"(?<![a-z/])(?:[cm]?m|in|ft) ?[/_] ?s[^\s,;\"()\[\]]*", re.I)
+# Not in "scaled to 3.5 m/s2" or "converted from cm/s2".
+_LENGTH_PER_TIME = re.compile(r"(?<![^\W_])(?<!/)(?<!\d )(?<!from )(?:[cm]?m|in|ft) ?[/_] ?s[^\s,;\"()\[\]]*", re.I)
 # "a_g" and "u g" are the ground's motion, in any units.
-_LAST_WORD = re.compile(r"(?:\bacc\w*[\s_,/]|^\W*(?:s|sec)\W+|^\W*)(g|gal|mg)\W*$", re.I)
-_UNIT_LIKE = re.compile(r"(?<![a-z])([munµμ]?g|[mµμu]?gals?|counts?|volts?|[a-zµμ]{1,2}/s(ec)?)(?![a-z])", re.I)
+_LAST_WORD = re.compile(r"(?:\bacc\w*[\s_,/]|^\W*(?:s|sec)[^\w%]+|^[^\w%]*)(%?g|g/10|gal|mg)\W*$", re.I)
+_UNIT_LIKE = re.compile(r"(?<![a-z])([munµμ]?g|[mµμu]?gals?|counts?|volts?|([a-zµμ]?m|in|ft)/s(ec)?)(?![a-z])", re.I)
 _MULTIPLIER = re.compile(r"(?:(?<![a-z])x|[*\u00d7/])\s*(?:10|1e|0[.,]\d)|(?<![\d.])10\s*\^", re.I)
 _STEP = re.compile(
     r"(?<![a-z])(?:dt|\u0394t|delta[ _]?t|time[ _]?(?:step|interval)|sampl\w+[ _](?:interval|period)|spacing of)"

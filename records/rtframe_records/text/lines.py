@@ -13,9 +13,10 @@ UNREADABLE = "\ufffd"
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"Rar!")
 # Direction marks, zero-width spaces and the end-of-file mark of DOS show nothing.
 _INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff\x1a"
-# Hard spaces; minus signs and dashes; the Arabic decimal mark, comma and semicolon; full-width marks.
-_PLAIN = str.maketrans(
-    "\u00a0\u2009\u202f\u3000\u2212\u2013\u2010\u2011\u066b\u060c\u061b\uff0d\uff0e\uff0c", "    ----.,;-.,", _INVISIBLE
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
+# Hard spaces; minus signs and dashes; the Arabic decimal mark, comma and semicolon.
+_PLAIN = _FULL_WIDTH | str.maketrans(
+    "\u00a0\u2009\u202f\u3000\u2212\u2013\u2010\u2011\u066b\u060c\u061b", "    ----.,;", _INVISIBLE
 )
 # Letters differ from one code page to the next, and are not guessed. The hard space and the "squared" of a unit do not.
 _ANY_CODE_PAGE = {byte: UNREADABLE for byte in range(128, 256) if byte not in (0xA0, 0xB2)}

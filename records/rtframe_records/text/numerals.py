@@ -15,7 +15,7 @@ _ONE = re.compile(rf"[-+]?(?:{_DECIMAL}|\d+(?:[EeDd][-+]?\d+)?)")
 # Only a sign shows where the next number starts, and only a point tells that from a date or a range.
 _RUN = re.compile(rf"[-+]?{_DECIMAL}(?:[-+]{_DECIMAL})++")
 _BLANK_SIGN = re.compile(r"(?<=[\d.][ED]) (?=\d\d(?![\d.]))")
-_MISSING = re.compile(r"\W*(n\.?/?a|nan|null|none|missing|inf(inity)?|#[\w/]+[!?])\W*|[?*]+|-", re.I)
+_MISSING = re.compile(r"\W*(n\.?/?a|nan|null|none|missing|inf(inity)?|#[\w/]+[!?])\W*|[?*]{1,15}|-|\"\"", re.I)
 
 
 def value_of(numeral: str) -> float:
@@ -78,7 +78,9 @@ def check_last_is_whole(lines: Sequence[str], numerals: Sequence[str]) -> None:
     scientific = all(re.search("[EeDd]", numeral) for numeral in others)
     tails = {len(numeral.partition(".")[2]) for numeral in others}
     shorter = len(tails) == 1 and len(last.partition(".")[2]) < min(tails)
-    if shorter or (scientific and not re.search("[EeDd]", last)):
+    # Where the numbers have no fixed form, a lost exponent still shows as a leap.
+    leaps = len(others) > 10 and abs(value_of(last)) > 10 * max(abs(value_of(numeral)) for numeral in others)
+    if shorter or leaps or (scientific and not re.search("[EeDd]", last)):
         cure = "fetch the file again, or if the number is whole, add a line end after it"
         raise fault(len(lines) - 1, f"the file seems cut short inside its last number, {quoted(last)}; {cure}")
 

@@ -16,7 +16,8 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 
 def split_columns(lines: Sequence[str], rows: list[int]) -> list[list[str]]:
     """The columns of the lines at the indices `rows`, with decimal points."""
-    decimal_commas = _has_decimal_commas([lines[index] for index in rows])
+    has_points = any("." in lines[index] for index in rows)
+    decimal_commas = not has_points and _has_decimal_commas([lines[index] for index in rows])
     table: list[list[str]] = []
     for index in rows:
         text = lines[index]
@@ -25,7 +26,7 @@ def split_columns(lines: Sequence[str], rows: list[int]) -> list[list[str]]:
                 raise fault(index, f"the comma that starts {quoted(text)} is ambiguous; write 0 before it or remove it")
             text = _LEADING_COMMA.sub(".", _INNER_COMMA.sub(".", text))
         if '"' in text:
-            text = _QUOTED.sub(lambda cell: " " + _INNER_COMMA.sub(".", cell[1]) + " ", text)
+            text = _QUOTED.sub(lambda cell: " " + cell[1].replace(",", "," if has_points else ".") + " ", text)
         cells = split(text.translate(_SEPARATORS))
         if not cells:
             slash = re.search(r"\d/\d", text)
@@ -36,8 +37,8 @@ def split_columns(lines: Sequence[str], rows: list[int]) -> list[list[str]]:
         if len(cells) > 2:
             raise fault(
                 index,
-                f"a row of {len(cells)} numbers is ambiguous: it may be several series, or one that runs across; "
-                "keep one column of acceleration, with or without time before it, or restore the file's own header",
+                f"a row of {len(cells)} numbers is ambiguous; keep one column of acceleration, with or without time "
+                "before it, with one kind of decimal mark and no thousands marks, or restore the file's own header",
             )
         if table and len(cells) != len(table[0]):
             raise fault(
@@ -52,7 +53,7 @@ def split_columns(lines: Sequence[str], rows: list[int]) -> list[list[str]]:
 
 
 def _has_decimal_commas(rows: list[str]) -> bool:
-    if any("." in row or '"' in row for row in rows):
+    if any('"' in row for row in rows):
         return False
     # "12,5" is two whole numbers where the first rises from row to row, as no acceleration does.
     pairs = [re.fullmatch(r"\s*(\d{1,15}),\s*[-+]?[\dEe+-]+[\s,]*", row) for row in rows]
