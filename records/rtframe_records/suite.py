@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field
 
 from rtframe import Schema, StudyError
 from rtframe_records import p695
+from rtframe_records.files import read_file
 from rtframe_records.record import Record
 
 
@@ -45,8 +46,6 @@ def _records_of(source: Source, folder: Path) -> Iterator[Record]:
             raise StudyError(f"{source.file} has its own time step and units; remove dt and units")
         yield from p695.select(source.file)
         return
-    from rtframe_records.files import read_file
-
     pattern, component = source.file, ""
     if "#" in pattern and not (folder / pattern).exists():
         pattern, _, component = pattern.rpartition("#")

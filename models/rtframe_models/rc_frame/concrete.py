@@ -42,3 +42,13 @@ def confined(plain: Concrete, pressures: tuple[float, float]) -> Concrete:
     strength, peak_strain = plain.strength * (1 + gain), plain.peak_strain * (1 + 5 * gain)
     n = plain.modulus * peak_strain / strength
     return replace(plain, strength=strength, peak_strain=peak_strain, straight_from=30.0, shape=n / (n - 1))
+
+
+def half_strength_strain(concrete: Concrete) -> float:
+    """Where Mander's curve, r x / (r - 1 + x^r) in shares of the peak, has fallen to a half."""
+    n = concrete.modulus * concrete.peak_strain / concrete.strength
+    r = n / (n - 1)
+    x = (2 * r) ** (1 / (r - 1))
+    for _ in range(100):
+        x = (2 * r * x - r + 1) ** (1 / r)
+    return float(x * concrete.peak_strain)

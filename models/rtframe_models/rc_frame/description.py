@@ -1,7 +1,7 @@
 """The study keys that describe a frame, and the inputs that vary from sample to sample."""
 
 from dataclasses import dataclass, field, fields
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -28,10 +28,21 @@ class Storey(Schema):
 
 class Materials(Schema):
     elastic: bool = Field(False, description="linear members with the gross concrete section, for checks")
+    concrete: Literal["concrete07", "concrete01"] = Field(
+        "concrete07", description="the concrete's law; the second is simpler, and far quicker near collapse"
+    )
     concrete_tension: bool = Field(False, description="give the concrete its tensile strength")
     concrete_modulus: float | None = Field(None, ge=5000, le=80_000, description="MPa; default 8200 fc^(3/8)")
     steel_modulus: float = Field(200_000.0, ge=10_000, le=400_000, description="MPa")
     hardening: float = Field(0.01, ge=0.001, le=0.2, description="slope of the steel after yield, over its modulus")
+
+    @model_validator(mode="after")
+    def _tension_needs_concrete07(self) -> Self:
+        if self.concrete_tension and self.concrete != "concrete07":
+            raise StudyError(
+                'concrete01 has no tension; remove this, or use concrete = "concrete07"', "concrete_tension"
+            )
+        return self
 
 
 class Mesh(Schema):

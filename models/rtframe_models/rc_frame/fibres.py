@@ -2,7 +2,7 @@
 
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.structure import Variant
-from rtframe_models.rc_frame.concrete import Concrete, confined, unconfined
+from rtframe_models.rc_frame.concrete import Concrete, confined, half_strength_strain, unconfined
 from rtframe_models.rc_frame.description import Inputs, Materials, Mesh
 from rtframe_models.rc_frame.section import Section
 
@@ -12,6 +12,7 @@ COVER_LAYERS = 2
 # Concrete07 divides by its tensile strength, so "none" has to be a small share of the real one.
 NO_TENSION = 1e-5
 PRECRACKING = 20
+RESIDUAL_OF_CORE = 0.2
 STEEL02_TRANSITION = (18.0, 0.925, 0.15)
 
 
@@ -26,8 +27,12 @@ def define_section(
         return
 
     cover, core, steel = 5 * tag, 5 * tag + 2, 5 * tag + 4
-    _define_concrete(cover, plain, materials)
-    _define_concrete(core, confined(plain, section.confining_pressures(inputs.tie_fy or inputs.fy)), materials)
+    inside_ties = confined(plain, section.confining_pressures(inputs.tie_fy or inputs.fy))
+    for material, concrete, residual in ((cover, plain, 0.0), (core, inside_ties, RESIDUAL_OF_CORE)):
+        if materials.concrete == "concrete01":
+            _define_concrete01(material, concrete, residual)
+        else:
+            _define_concrete07(material, concrete, materials)
     modulus = materials.steel_modulus * MPA
     if variant.elastic_steel:
         ops.uniaxialMaterial("Elastic", steel, modulus)
@@ -46,7 +51,15 @@ def define_section(
         ops.fiber(row.height * MM, 0.0, row.area * MM**2, steel)
 
 
-def _define_concrete(tag: int, concrete: Concrete, materials: Materials) -> None:
+def _define_concrete01(tag: int, concrete: Concrete, residual: float) -> None:
+    """A parabola that starts at the concrete's modulus, then a straight descent to `residual` of the strength."""
+    peak_strain = 2 * concrete.strength / concrete.modulus
+    last_strain = peak_strain + 2 * (1 - residual) * (half_strength_strain(concrete) - peak_strain)
+    strength = concrete.strength * MPA
+    opensees().uniaxialMaterial("Concrete01", tag, -strength, -peak_strain, -residual * strength, -last_strain)
+
+
+def _define_concrete07(tag: int, concrete: Concrete, materials: Materials) -> None:
     """Takes the next tag too."""
     ops = opensees()
     tension = concrete.tensile_strength * (1.0 if materials.concrete_tension else NO_TENSION)
