@@ -36,6 +36,9 @@ def _mean(results: Sequence[Result]) -> dict[str, Any]:
         warnings.append(f"{len(results) - len(values)} of the {len(results)} cases have no pf, so there is no mean")
     elif unresolved:
         warnings.append(f"{unresolved} evaluations are unresolved; pf counts them as failures")
+    # A bound, at a pf of 0 or 1, always has a warning, and the interval already holds it.
+    elif doubtful := sum(bool(result.warnings) and result.pf not in (0, 1) for result in results):
+        warnings.append(f"{doubtful} of the {len(results)} cases have a warning")
     return {
         "pf": pf,
         "beta": -NormalDist().inv_cdf(pf) if pf is not None and 0 < pf < 1 else None,

@@ -35,15 +35,16 @@ def test_a_very_stiff_frame_moves_with_the_ground(folder):
     assert shake(**stiff | {"solver.trim_end": 0.05})["acceleration"] == pytest.approx(0.509, rel=0.02)
 
 
-def base_reactions():
+def base_reactions(rigid_joints):
     ops = opensees()
-    assert build(RcFrame(**FRAME), Inputs(**INPUTS), 1e-4, Variant()).carries_gravity()
+    assert build(RcFrame(**FRAME, rigid_joints=rigid_joints), Inputs(**INPUTS), 1e-4, Variant()).carries_gravity()
     ops.reactions()
     return np.array([ops.nodeReaction(node) for node in ops.getNodeTags() if ops.nodeCoord(node, 2) == 0])
 
 
-def test_gravity_reactions_equal_the_load():
-    reactions = in_child(base_reactions) * 1e3 / 9.80665
+@pytest.mark.parametrize("rigid_joints", [False, True])
+def test_gravity_reactions_equal_the_load(rigid_joints):
+    reactions = in_child(base_reactions, rigid_joints) * 1e3 / 9.80665
     floors, beams = (650 + 500) * 10, 2 * 10 * 0.5 * 0.3 * 2400
     # The lower half of the ground storey's columns bears straight on the footings.
     columns = 3 * (2 + 3) * 0.45 * 0.4 * 2400
@@ -98,6 +99,36 @@ def test_a_dead_end_starts_again_and_is_never_called_a_collapse():
     assert 0 < stuck.at_least["drift"] <= clean["drift"]
 
 
+def shake_past_kinks(kinks):
+    """No step may end within 0.015 s after any of these times."""
+    ops, model = opensees(), RcFrame(**FRAME | {"materials": {"elastic": True}})
+    real_analyze = ops.analyze
+
+    def analyze(*steps):
+        stuck = len(steps) == 2 and any(0 < ops.getTime() + steps[1] - kink < 0.015 for kink in kinks)
+        return -3 if stuck else real_analyze(*steps)
+
+    ops.analyze = analyze
+    model.setup(ROOT)
+    return model.evaluate(INPUTS), ops.getTime()
+
+
+def test_a_leap_gets_past_what_no_smaller_step_can_and_keeps_the_time():
+    (clean, end), (leapt, same_end) = (in_child(shake_past_kinks, kinks) for kinks in ([], [2.003, 3.507, 5.001]))
+    assert leapt["restarts"] == 0 and leapt["recoveries"] >= 3
+    assert leapt["drift"] == pytest.approx(clean["drift"], rel=0.02)
+    assert same_end == pytest.approx(end)
+
+
+def test_the_three_frames_have_the_papers_cases_and_an_average(folder):
+    path = ROOT / "examples/three_frames.toml"
+    assert "21 case(s)" in cli("check", path).stdout
+    values = {"frame": "special", "sweep.models.frame.record": ["p695:MUL279", "p695:NIS000"], "analysis.samples": 1}
+    study = rtframe.Study.read(path).with_values(values | {"models.frame.materials.concrete": "concrete01"})
+    averages = {entry["limit_state"]: entry for entry in rtframe.run(study).findings["averages"]}
+    assert (averages["slight"]["pf"], averages["complete"]["pf"], averages["slight"]["calls"]) == (1, 0, 2)
+
+
 @pytest.mark.parametrize(("key", "value", "reason"), [("fc", 30e6, "check its unit"), ("dead_load", 20_000, "gravity")])
 def test_an_impossible_sample_is_unresolved(key, value, reason):
     (result,) = rtframe.run(frame_study(**{f"inputs.{key}": value}))
@@ -118,6 +149,8 @@ def test_an_impossible_sample_is_unresolved(key, value, reason):
         ("seismic_width", 2000, "at least gravity_width"),
         ("solver.tolerence", 1e-6, "did you mean 'tolerance'"),
         ("inputs.f_c", 30, "did you mean 'fc'"),
+        ("record", None, "record: this key is required"),
+        ("materials", {"concrete": "concrete01", "concrete_tension": True}, "has no tension"),
         ("isolate", False, "only run in a child process"),
     ],
 )

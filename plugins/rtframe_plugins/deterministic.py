@@ -16,8 +16,9 @@ class Deterministic(Method):
         values = {name: column[0] for name, column in sorted(batch.responses.items())}
         responses = {name: {"mean": value} for name, value in values.items() if not value.ndim}
         vectors = {name: value for name, value in values.items() if value.ndim}
+        bounds = {name: column[0] for name, column in batch.at_least.items() if column.ndim == 1}
         for name in evaluator.limit_states:
-            details = {"g": batch.g[name][0], "vectors": vectors, "highlights": ["g"]}
+            details = {"g": batch.g[name][0], "at_least": bounds, "vectors": vectors, "highlights": ["g"]}
             yield Result(
                 limit_state=name, pf=None, warnings=tuple(batch.reasons.values()), responses=responses, details=details
             )

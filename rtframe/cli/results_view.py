@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import groupby
-from statistics import NormalDist
 
+from rtframe.cli.averages_view import averages_text
 from rtframe.cli.calibration_view import calibration_text, calibration_warnings
 from rtframe.cli.case_names import label, short_names, shown
 from rtframe.cli.details_view import designs_text, details_text
+from rtframe.cli.estimates import estimate
 from rtframe.cli.terminal import number, printable, table
 from rtframe.result import Result, Results
 
@@ -30,6 +31,7 @@ def results_text(results: Results) -> str:
         parts += [_full_table(cases), *_responses_table(cases)]
         parts += details_text(results, lambda result: label(result.case, [result.limit_state]))
     parts += designs_text(results[0]) * (len(cases) == 1)
+    parts += averages_text(results.findings.get("averages", ()))
     return "\n".join(parts + calibration_text(results.findings.get("calibration", ())))
 
 
@@ -58,7 +60,12 @@ def _full_table(cases: Cases) -> str:
 
     def row(result: Result) -> list[str]:
         highlights = [number(result.details.get(key)) for key in own]
-        figures = [*_estimate(result), number(result.cov, 2), f"{result.calls:,}", *highlights]
+        figures = [
+            *estimate(result.pf, result.pf_interval, result.beta),
+            number(result.cov, 2),
+            f"{result.calls:,}",
+            *highlights,
+        ]
         return [result.limit_state, *figures, *[", ".join(_flags(result))] * flagged]
 
     return table(headers, [_under(case, list(map(row, case))) for case in cases], len(swept) + 1)
@@ -70,18 +77,24 @@ def _beta_grid(cases: Cases) -> str:
     names = list(dict.fromkeys(result.limit_state for case in cases for result in case))
     rows = []
     for case in cases:
-        cells = {result.limit_state: _estimate(result)[2] + ("*" if _flags(result) else " ") for result in case}
+        cells = {result.limit_state: _beta_cell(result) for result in case}
         rows += _under(case, [[cells.get(name, "") for name in names]])
     legend = "beta; * has a warning. --json gives pf, its interval and more about each result\n"
     return table([*swept, *names], [rows], len(swept)) + legend
+
+
+def _beta_cell(result: Result) -> str:
+    return estimate(result.pf, result.pf_interval, result.beta)[2] + ("*" if _flags(result) else " ")
 
 
 def _responses_table(cases: Cases) -> list[str]:
     if not any(case[0].responses for case in cases):
         return []
     swept = short_names(cases[0][0].case)
-    rows = [_under(case, _response_rows(case[0])) for case in cases]
-    return [table([*swept, "response", *STATISTICS], rows, len(swept) + 1)]
+    found = [statistics for case in cases for statistics in case[0].responses.values()]
+    keys = [key for key in STATISTICS if any(key in statistics for statistics in found)]
+    rows = [_under(case, _response_rows(case[0], keys)) for case in cases]
+    return [table([*swept, "response", *(keys if keys != ["mean"] else ["value"])], rows, len(swept) + 1)]
 
 
 def _under(case: Sequence[Result], rows: Sequence[Sequence[str]]) -> list[list[str]]:
@@ -89,20 +102,8 @@ def _under(case: Sequence[Result], rows: Sequence[Sequence[str]]) -> list[list[s
     return [[*(value if place == 0 else "" for value in values), *row] for place, row in enumerate(rows)]
 
 
-def _response_rows(result: Result) -> list[list[str]]:
-    return [[name, *(number(found.get(key)) for key in STATISTICS)] for name, found in result.responses.items()]
-
-
-def _estimate(result: Result) -> tuple[str, str, str]:
-    pf, beta, interval = _probability(result.pf), "-" if result.beta is None else f"{result.beta:.3f}", "-"
-    if result.pf_interval is not None:
-        lower, upper = result.pf_interval
-        interval = f"{_probability(lower)} to {_probability(upper)}"
-        if result.pf == 0 and 0 < upper < 1:
-            pf, beta = f"< {_probability(upper)}", f"> {-NormalDist().inv_cdf(upper):.3f}"
-        elif result.pf == 1 and 0 < lower < 1:
-            pf, beta = f"> {_probability(lower)}", f"< {-NormalDist().inv_cdf(lower):.3f}"
-    return pf, interval, beta
+def _response_rows(result: Result, keys: Sequence[str]) -> list[list[str]]:
+    return [[name, *(number(found.get(key)) for key in keys)] for name, found in result.responses.items()]
 
 
 def _flags(result: Result) -> list[str]:
@@ -110,12 +111,3 @@ def _flags(result: Result) -> list[str]:
     # A bound already reads as one; any other number with a warning should not be copied from the table alone.
     is_bound = result.pf in (0, 1) and result.pf_interval is not None
     return flags or ["see warning"] * (bool(result.warnings) and not is_bound)
-
-
-def _probability(value: float | None) -> str:
-    if value is None or value in (0, 1):
-        return number(value)
-    if value < 0.001:
-        return f"{value:.2e}"
-    # Enough digits that it does not round to 1.
-    return f"{value:#.{3 if value < 0.99 else 1 - int(f'{1 - value:e}'.partition('e')[2])}g}"

@@ -2,6 +2,7 @@
 
 import time
 from collections import Counter
+from textwrap import shorten
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from rtframe.cli.terminal import number, printable, table
 from rtframe.evaluation.pipeline import evaluate
 from rtframe.evaluation.runner import Runner
 from rtframe.probability.implicit import Choice, Control
+from rtframe.study.paths import flattened
 from rtframe.study.plan import Plan
 from rtframe.study.problem import Problem, case_label
 
@@ -24,8 +26,9 @@ def plan_text(plan: Plan) -> str:
     lines = [plan.title] * bool(plan.title)
     if problem.case:
         lines.append(f"{len(plan.problems):,} case(s); the first has {case_label(problem.case)}")
-    options = problem.method.model_dump(exclude_none=True) | {"seed": problem.seed}
-    lines.append(f"method: {problem.method_name} ({case_label(options)})")
+    options = flattened(problem.method.model_dump(exclude_none=True)) | {"seed": problem.seed}
+    brief = {key: shorten(str(value), 60, placeholder=" ...") for key, value in options.items()}
+    lines.append(f"method: {problem.method_name} ({case_label(brief)})")
     for use in problem.models:
         how = ("on arrays" if use.vectorized else "one sample a call") + ", in a child process" * use.isolate
         lines.append(f"model {use.name}: {how}; inputs {', '.join(use.inputs) or 'none'}")

@@ -33,7 +33,7 @@ class Journal:
     """Open for writing. It doubles as the lock that keeps a second run off the same file."""
 
     def __init__(self, output: Path) -> None:
-        self.path = path_for(output)
+        self.path, self.locked = path_for(output), True
         while True:
             self._file = self.path.open("ab", buffering=0)
             try:
@@ -43,6 +43,7 @@ class Journal:
                 if error.errno in (errno.EAGAIN, errno.EACCES):
                     self._file.close()
                     raise StudyError("another run is writing this file; wait for it, or choose another name") from None
+                self.locked = False
             # The run that held the lock may have removed the file as it let go.
             if os.fstat(self._file.fileno()).st_nlink:
                 return

@@ -114,6 +114,8 @@ class FileStore(Store):
                 )
             elif resume:
                 self.notes = [f"{self._name} does not exist yet, so the run starts from the beginning"]
+            if not self._journal.locked:
+                self.notes.append(f"this file system has no locks, so see that no other run writes {self._name}")
             self._snapshot()
         except BaseException:
             self._journal.close(remove=self._journal.is_empty)

@@ -1,0 +1,46 @@
+"""Averages over cases as text."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+from rtframe.cli.case_names import short_names, shown
+from rtframe.cli.estimates import estimate, span
+from rtframe.cli.terminal import printable, table
+
+Entry = Mapping[str, Any]
+
+
+def averages_text(entries: Sequence[Entry]) -> list[str]:
+    if not entries:
+        return []
+    swept = short_names(entries[0]["case"])
+    bounded, flagged = any("cornell_bounds" in entry for entry in entries), any(map(_flag, entries))
+    headers = [*swept, "limit state", "pf", "95 % interval", "beta", "among the cases"]
+    headers += ["Cornell's bounds"] * bounded + ["check"] * flagged
+
+    def row(entry: Entry, first: bool) -> list[str]:
+        cells = [shown(value) * first for value in entry["case"].values()]
+        cells += [
+            entry["limit_state"],
+            *estimate(entry["pf"], entry["pf_interval"], entry["beta"]),
+            span(entry["pf_range"]),
+        ]
+        return (
+            cells
+            + [span(entry["cornell_bounds"]) if "cornell_bounds" in entry else ""] * bounded
+            + [_flag(entry)] * flagged
+        )
+
+    groups = [
+        [row(entry, place == 0) for place, entry in enumerate(group)]
+        for _, group in groupby(entries, lambda entry: entry["case"])
+    ]
+    title = printable(f"Averaged over {', '.join(short_names(entries[0]['over']))}")
+    return [f"{title}\n{table(headers, groups, len(swept) + 1)}"]
+
+
+def _flag(entry: Entry) -> str:
+    if entry["unresolved"]:
+        return f"{entry['unresolved']:,} unresolved"
+    return "not converged" if not entry["converged"] else "see the cases" * bool(entry["warnings"])
