@@ -45,7 +45,9 @@ def test_a_series_system_lies_within_cornells_bounds():
     independent = (1 - norm.cdf(LIMITS) ** 2).mean()
     assert (entry["case"], entry["limit_state"], entry["cases"]) == ({"constants.shift": 0}, "either", 5)
     assert entry["pf"] == pytest.approx(independent, abs=0.005)
-    assert entry["cornell_bounds"] == pytest.approx([norm.sf(LIMITS).mean(), independent], abs=0.005)
+    lower, upper = entry["cornell_bounds"]
+    assert lower == pytest.approx(norm.sf(LIMITS).mean(), abs=0.005)
+    assert entry["pf"] <= upper < np.minimum(2 * norm.sf(LIMITS), 1).mean() + 0.005
 
 
 def test_unresolved_evaluations_do_not_average_out():

@@ -82,7 +82,8 @@ def test_a_record_is_drawn_evenly_from_files_and_a_changed_one_refuses_a_resume(
     assert result.pf == drawn[3] / 150
     assert result.details["choices"] == {"record": [f"my records/{name}.txt" for name in "abc"]}
 
-    normalised = rtframe.run(study.with_values({"models.s.scaling.normalize": True, "analysis.samples": 12}))[0]
+    values = {"models.s.scaling.normalize": True, "models.s.solver.substeps": 4, "analysis.samples": 12}
+    normalised = rtframe.run(study.with_values(values))[0]
     drifts = normalised.responses["s.drift"]
     assert (drifts["min"], drifts["max"]) == pytest.approx([limit * 2 / 3] * 2, rel=0.02)
 

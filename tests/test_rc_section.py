@@ -9,17 +9,17 @@ from scipy.optimize import brentq
 from frames import INPUTS, SECTIONS, in_child
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.structure import Floor, Structure, Variant
-from rtframe_models.rc_frame.concrete import confined, unconfined
+from rtframe_models.rc_frame.concrete import confined, half_strength_strain, unconfined
 from rtframe_models.rc_frame.description import Inputs, Materials, Mesh
 from rtframe_models.rc_frame.fibres import define_section
 from rtframe_models.rc_frame.section import Section
 
 
-def bend(name, axial, sign):
+def bend(name, axial, sign, concrete):
     """The moment, kN m, when the compressed face reaches a strain of 0.003."""
     ops, section = opensees(), Section(**SECTIONS[name])
     ops.model("basic", "-ndm", 2, "-ndf", 3)
-    define_section(1, section, Inputs(**INPUTS), Materials(hardening=0.001), Mesh(), Variant())
+    define_section(1, section, Inputs(**INPUTS), Materials(hardening=0.001, concrete=concrete), Mesh(), Variant())
     for node, fixity in ((1, (1, 1, 1)), (2, (0, 1, 0))):
         ops.node(node, 0.0, 0.0)
         ops.fix(node, *fixity)
@@ -57,15 +57,24 @@ def by_stress_block(depth, width, bars, axial):
         ("C", 600.0, 1, [(60, 942), (225, 628), (390, 942)]),
     ],
 )
-def test_moment_capacity_agrees_with_a_hand_calculation(name, axial, sign, bars):
+@pytest.mark.parametrize(("concrete", "tolerance"), [("concrete07", 0.03), ("concrete01", 0.04)])
+def test_moment_capacity_agrees_with_a_hand_calculation(name, axial, sign, bars, concrete, tolerance):
     expected = by_stress_block(SECTIONS[name]["depth"], SECTIONS[name]["width"], bars, axial)
-    assert in_child(bend, name, axial, sign) == pytest.approx(expected, rel=0.03)
+    assert in_child(bend, name, axial, sign, concrete) == pytest.approx(expected, rel=tolerance)
 
 
 @given(st.floats(16, 60), st.floats(0.001, 0.3))
 def test_equal_confinement_agrees_with_manders_closed_form(fc, ratio):
     mander = -1.254 + 2.254 * math.sqrt(1 + 7.94 * ratio) - 2 * ratio
     assert confined(unconfined(fc), (ratio * fc,) * 2).strength / fc == pytest.approx(mander, rel=0.01)
+
+
+@given(st.floats(16, 60), st.floats(0, 0.1))
+def test_concrete01_descends_through_the_half_of_manders_curve(fc, ratio):
+    concrete = confined(unconfined(fc), (ratio * fc,) * 2)
+    x = half_strength_strain(concrete) / concrete.peak_strain
+    r = concrete.modulus / (concrete.modulus - concrete.strength / concrete.peak_strain)
+    assert x > 1 and r * x / (r - 1 + x**r) == pytest.approx(0.5, abs=1e-3)
 
 
 def test_confining_pressure_agrees_with_a_hand_calculation():

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from rtframe.errors import StudyError, located
 from rtframe.expressions.parser import check_name
 from rtframe.probability.implicit import Choice
+from rtframe.registry import Registry
 from rtframe.study.problem import ModelUse, Problem
 
 
@@ -39,14 +40,16 @@ def choices_of(uses: Mapping[str, ModelUse], taken: Collection[str]) -> dict[str
     return choices
 
 
-def require_suited(problem: Problem) -> None:
+def require_suited(problem: Problem, registry: Registry) -> None:
     method, name = problem.method, problem.method_name
     if method.NEEDS_VARIABLES and not problem.joint.names:
         example = 'R = { dist = "normal", mean = 1, std = 0.1 }'
         raise StudyError(f"a study needs a random variable, such as {example}", "variables")
     if not method.TAKES_CHOICES and (drawn := next(iter(problem.joint.choices), None)):
+        offers = registry.offers("methods")
+        able = [other for other, claims in offers.items() if all(each.TAKES_CHOICES for each in claims.values())]
         raise StudyError(
-            f"{name} cannot follow the {drawn} that is drawn from a list; use a sampling method, "
+            f"{name} cannot follow the {drawn} that is drawn from a list; use one of {', '.join(able)}, "
             f"or sweep over the {drawn} and add [average]",
             "analysis.method",
         )

@@ -127,7 +127,7 @@ def _problem(case: Mapping[str, Any], spec: CaseSpec, registry: Registry, shelf:
     check("limit_states", limit_states)
     models = tuple(uses[name] for name in order)
     problem = Problem(case, constants, joint, models, limit_states, systems, method_name, method, spec.analysis.seed)
-    require_suited(problem)
+    require_suited(problem, registry)
     with located("analysis"):
         known = Case(
             folder=shelf.folder, joint=joint, limit_states=problem.outcomes, design_values=problem.design_values
