@@ -53,19 +53,20 @@ def _mean(results: Sequence[Result]) -> dict[str, Any]:
 
 def _interval(results: Sequence[Result], mean: float) -> tuple[float, float] | None:
     """Zou's recovery of each side's variance from the cases' own intervals, which keeps their skew."""
-    below, above, doubted = [], [], 0.0
+    below, above = [], []
     for result in results:
         if result.pf is None or result.pf_interval is None:
             return None
-        lower, upper = result.pf_interval
-        above.append(upper - result.pf)
-        # Unresolved evaluations may all err the same way, so their share does not average out.
-        if result.unresolved:
-            doubted += result.pf - lower
-        else:
-            below.append(result.pf - lower)
-    count = len(results)
-    return max(mean - (math.hypot(*below) + doubted) / count, 0.0), min(mean + math.hypot(*above) / count, 1.0)
+        # Only sampling errors average out: an approximation's, or the unresolved, may all err the same way.
+        sampled = result.cov is not None or result.pf in (0, 1)
+        below.append((result.pf - result.pf_interval[0], sampled and not result.unresolved))
+        above.append((result.pf_interval[1] - result.pf, sampled))
+    return max(mean - _reach(below), 0.0), min(mean + _reach(above), 1.0)
+
+
+def _reach(sides: Sequence[tuple[float, bool]]) -> float:
+    independent = math.hypot(*(reach for reach, is_independent in sides if is_independent))
+    return (independent + sum(reach for reach, is_independent in sides if not is_independent)) / len(sides)
 
 
 def _cornell(case: Case, name: str, kind: str, members: Sequence[str]) -> Sequence[float]:

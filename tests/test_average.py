@@ -57,6 +57,14 @@ def test_unresolved_evaluations_do_not_average_out():
     assert entry["pf_interval"][0] < 1e-6 and "unresolved" in entry["warnings"][0]
 
 
+def test_intervals_that_are_not_of_sampling_do_not_narrow():
+    fragility = {"method": "ida", "intensity": "Sa", "samples": 10, "at": 1.0}
+    cases = study(limit_states={"g": "exp(0.4 * x) + limit / 20 - Sa"}).with_values({"analysis": fragility})
+    results = rtframe.run(cases.with_values({"constants.shift": 0}))
+    ends = np.mean([result.pf_interval for result in results], axis=0)
+    assert results.findings["averages"][0]["pf_interval"] == pytest.approx(ends)
+
+
 def test_a_case_with_no_pf_leaves_no_mean():
     never = {"limit_states": {"g": "where(limit > 2, 1, limit - x)"}}
     entry = rtframe.run(study(**never).with_values({"analysis": {"method": "form"}})).findings["averages"][0]

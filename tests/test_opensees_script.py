@@ -157,6 +157,24 @@ def build(period):
     assert found["period"] == pytest.approx(math.pi / (1e7**0.5 * math.sin(math.pi / 2 / 801)), rel=1e-5)
 
 
+def test_the_period_of_a_3d_model_is_the_one_along_the_shaking(folder):
+    column = """
+import math
+import openseespy.opensees as ops
+def build(period):
+    ops.model("basic", "-ndm", 3, "-ndf", 6)
+    ops.node(1, 0.0, 0.0, 0.0)
+    ops.node(2, 0.0, 0.0, 3.0, "-mass", 2.0, 2.0, 2.0, 0.0, 0.0, 0.0)
+    ops.fix(1, 1, 1, 1, 1, 1, 1)
+    ops.geomTransf("Linear", 1, 1.0, 0.0, 0.0)
+    inertia = 2.0 * (2 * math.pi / period) ** 2 * 3.0**3 / 3
+    ops.element("elasticBeamColumn", 1, 1, 2, 1e6, 1.0, 1.0, 1e3, inertia, inertia / 4, 1)
+    return [(3.0, [2])]
+"""
+    found = values_of(rtframe.run(oscillator(folder, column, scaling={"to": "sa"}, **{"inputs.intensity": 0.3}))[0])
+    assert (found["period"], found["drift"]) == pytest.approx((0.8, drift_at(0.3)), rel=0.01)
+
+
 def test_the_example_is_the_same_under_mpi(folder):
     arguments = [ROOT / "examples/opensees/study.toml", "--set", "analysis.samples=3"]
     serial, parallel = (results_of(*arguments, "-o", f"{mode}.h5", mode=mode) for mode in ("serial", "mpi"))

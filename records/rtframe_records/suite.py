@@ -16,7 +16,7 @@ from rtframe_records.record import Record
 
 
 class Source(Schema):
-    file: str = Field(min_length=1, description="as above, in a table for a file that needs one of the next two keys")
+    file: str = Field(min_length=1)
     dt: float | None = Field(None, gt=0, description="s")
     units: str | None = Field(None, description="g, m/s2 or cm/s2")
 

@@ -59,7 +59,7 @@ def _parts(details: Mapping[str, Any]) -> list[str]:
 def _figure_rows(figures: Mapping[str, Any]) -> list[list[str]]:
     rows = []
     for name, value in figures.items():
-        ends = figures.get(f"{name}_interval")
+        ends = figures.get(f"{name}_interval", ())
         interval = " to ".join(number(end, 3) for end in ends) if _are_numbers(ends) else ""
         if _is_number(value):
             rows.append([name, ("yes" if value else "no") if isinstance(value, bool) else number(value, 3), interval])

@@ -26,7 +26,7 @@ class OpenSeesModel(Model):
     RESPONSES = time_history.RESPONSES | pushover.RESPONSES
 
     record: Sources | None = Field(
-        None, description='"p695:NIS000", a file, "file#component"; from a set, a pattern or a list, one is drawn'
+        None, description='"p695:NIS000", "FILE", "FILE#COMPONENT" or { file, dt, units }; or a set, pattern or list'
     )
     scaling: Scaling = Scaling()
     pushover: Pushover | None = None

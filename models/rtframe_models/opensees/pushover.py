@@ -12,7 +12,7 @@ from rtframe_models.opensees import time_history
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.settings import Pushover, Solver
 from rtframe_models.opensees.stepping import NotConverged, Stepper
-from rtframe_models.opensees.structure import NO_GRAVITY_SOLUTION, Builder, Structure, Variant, attempts, first_period
+from rtframe_models.opensees.structure import NO_GRAVITY_SOLUTION, Builder, Structure, Variant, attempts, first_sway
 from rtframe_models.opensees.tracking import Tracker
 
 _FORCE = "kN, or a script's own"
@@ -36,11 +36,9 @@ def analyse(build: Builder, settings: Pushover, solver: Solver) -> Mapping[str, 
     structure = build(Variant(elastic_steel=True))
     if not structure.carries_gravity():
         return Partial(NO_GRAVITY_SOLUTION)
-    period = first_period()
-    shape = Tracker(structure).at_floors(lambda node: opensees().nodeEigenvector(node, 1, 1))
+    period, mode = first_sway(structure)
+    shape = Tracker(structure).at_floors(lambda node: opensees().nodeEigenvector(node, mode, 1))
     masses = np.array([sum(floor.masses.values()) for floor in structure.floors])
-    if not (shape * shape[-1] > 1e-12 * shape[-1] ** 2).all():
-        raise ArithmeticError("the first mode is not a sway in the direction of the push")
     # Rounded, as the period is, so that the eigensolver's last digits cannot matter.
     shape = np.round(shape / shape[-1], 7)
     forces = _floor_forces(settings, masses, shape)

@@ -71,7 +71,7 @@ class Stepper:
             solve_for(USUAL_UNKNOWN)
             return status
 
-        leapers = [attempt, *(partial(from_another_start, unknown) for unknown in OTHER_UNKNOWNS)]
+        leapers: list[Attempt] = [attempt, *(partial(from_another_start, unknown) for unknown in OTHER_UNKNOWNS)]
         stepper = cls(attempt, leapers, force_tolerance, constraints)
         solve_for(USUAL_UNKNOWN)
         ops.analysis("Transient")

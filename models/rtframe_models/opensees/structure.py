@@ -4,12 +4,15 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from rtframe_models.opensees.runtime import GRAVITY, opensees
 from rtframe_models.opensees.stepping import NotConverged, Stepper
 
 GRAVITY_STEPS = 10
 GRAVITY_TOLERANCE = 1e-8
 MOST_EQUATIONS_FOR_A_FULL_SOLUTION = 300
+MOST_MODES = 6
 NO_GRAVITY_SOLUTION = "the gravity analysis did not converge"
 
 
@@ -66,13 +69,18 @@ def attempts(structure: Structure) -> list[tuple[int, int]]:
     return [(1, 1), (2, 2), (2, 4), (4, 3)] if structure.has_fibres else [(1, 1), (2, 1), (4, 1), (8, 1)]
 
 
-def first_period() -> float:
-    ops = opensees()
-    if ops.systemSize() <= MOST_EQUATIONS_FOR_A_FULL_SOLUTION:
-        (eigenvalue,) = ops.eigen("-fullGenLapack", 1)
-    else:
-        # ARPACK starts from a random vector, so its last digits depend on earlier analyses.
-        eigenvalue = float(f"{ops.eigen(1)[0]:.6g}")
-    if not eigenvalue > 0:
-        raise ArithmeticError("the structure has no lateral stiffness left under its gravity load")
-    return 2 * math.pi / math.sqrt(eigenvalue)
+def first_sway(structure: Structure) -> tuple[float, int]:
+    """The period and number of the lowest mode that moves the roof mostly along the first axis."""
+    ops, roof = opensees(), structure.floors[-1].masses
+    for mode in range(1, MOST_MODES + 1):
+        if ops.systemSize() <= MOST_EQUATIONS_FOR_A_FULL_SOLUTION:
+            eigenvalues = ops.eigen("-fullGenLapack", mode)
+        else:
+            # ARPACK starts from a random vector, so its last digits depend on earlier analyses.
+            eigenvalues = [float(f"{value:.6g}") for value in ops.eigen(mode)]
+        if not eigenvalues[0] > 0:
+            raise ArithmeticError("the structure has no lateral stiffness left under its gravity load")
+        moves = np.array([ops.nodeEigenvector(node, mode)[: len(ops.nodeCoord(node))] for node in roof])
+        if abs(np.average(moves[:, 0], weights=list(roof.values()))) > np.abs(moves).max() / 2:
+            return 2 * math.pi / math.sqrt(eigenvalues[-1]), mode
+    raise ArithmeticError(f"none of the first {MOST_MODES} modes sways the roof along the first axis")

@@ -11,7 +11,7 @@ from rtframe import Partial, Quantity
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.settings import Damping, Solver
 from rtframe_models.opensees.stepping import NotConverged, Stepper
-from rtframe_models.opensees.structure import NO_GRAVITY_SOLUTION, Builder, Structure, Variant, attempts, first_period
+from rtframe_models.opensees.structure import NO_GRAVITY_SOLUTION, Builder, Structure, Variant, attempts, first_sway
 from rtframe_models.opensees.tracking import Tracker
 from rtframe_records.record import Record
 
@@ -19,7 +19,7 @@ RESPONSES = {
     "drift": Quantity("peak storey drift ratio, over all storeys"),
     "acceleration": Quantity("peak absolute floor acceleration, over all floors above ground", "g"),
     "residual_drift": Quantity("largest storey drift ratio left after the shaking"),
-    "period": Quantity("first period under gravity load, with the steel elastic", "s"),
+    "period": Quantity("first period of sway under gravity load; rc_frame's has the steel elastic", "s"),
     "collapsed": Quantity("1 if a storey reached solver.collapse_drift, else 0"),
     "recoveries": Quantity("steps that needed another algorithm or a smaller step"),
     "restarts": Quantity("times the analysis started again, with smaller steps and thinner fibres"),
@@ -49,7 +49,7 @@ def analyse(
     structure = build(Variant(elastic_steel=True))
     if not structure.carries_gravity():
         return Partial(NO_GRAVITY_SOLUTION)
-    period, dead_ends = first_period(), []
+    (period, _), dead_ends = first_sway(structure), []
     record = record_for(period)
     for restarts, (refinement, fineness) in enumerate(attempts(structure)):
         structure = build(Variant(fineness))
