@@ -7,6 +7,8 @@ from example_frame import SEVEN, at_means, mean_of
 RESPONSES = ("period", "drift", "acceleration", "residual_drift")
 CHANGES = [
     ("materials.concrete_tension", True),
+    ("materials.concrete", "concrete01"),
+    ("rigid_joints", True),
     ("materials.hardening", 0.02),
     ("damping.stiffness", "initial"),
     ("damping.ratio", 0.02),

@@ -1,12 +1,10 @@
-"""How often the example frame is unresolved: at its means, for random samples, and under scaled-up records."""
+"""How often the example frame is unresolved: at its means, under the far-field records as given and scaled up."""
 
 from collections.abc import Sequence
 
 import rtframe
-from example_frame import EXAMPLE, SEVEN, at_means, mean_of
+from example_frame import SEVEN, at_means, mean_of
 from rtframe_records import p695
-
-SAMPLES_A_RECORD = 5
 
 
 def report(title: str, results: Sequence[rtframe.Result]) -> None:
@@ -20,14 +18,8 @@ def report(title: str, results: Sequence[rtframe.Result]) -> None:
     )
 
 
-def random_samples(record: str, seed: int) -> rtframe.Result:
-    values = {"models.frame.record": record, "analysis.seed": seed, "analysis.samples": SAMPLES_A_RECORD}
-    return rtframe.run(rtframe.Study.read(EXAMPLE).with_values(values), workers=2)["complete_accel"]
-
-
 if __name__ == "__main__":
-    far_field = list(p695.components("farfield"))
-    report("far field, mean values", at_means(far_field, {}))
-    report("far field, random samples", [random_samples(record, seed) for seed, record in enumerate(far_field)])
-    for scale in (2, 3, 5):
-        report(f"seven records x {scale}", at_means(SEVEN, {"inputs.scale": scale}))
+    report("far field, mean values", at_means(list(p695.components("farfield")), {}))
+    for concrete in ("concrete07", "concrete01"):
+        settings = {"inputs.scale": 4, "materials.concrete": concrete, "timeout": 120}
+        report(f"seven records x 4, {concrete}", at_means(SEVEN, settings))

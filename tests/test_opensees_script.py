@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.signal import lsim
 
+import record_samples
 import rtframe
 import rtframe_records
 from oscillator import SCRIPT, oscillator, values_of
@@ -90,6 +91,16 @@ def test_a_record_is_drawn_evenly_from_files_and_a_changed_one_refuses_a_resume(
     np.savetxt(folder / "my records/b.txt", wave * 100)
     with pytest.raises(StudyError, match=r"b\.txt has changed"):
         rtframe.run(study, "out.h5", resume=True)
+
+
+def test_a_component_of_a_file_must_be_named_and_horizontal_and_its_warnings_reach_the_result(folder):
+    (folder / "Bam #1.V1").write_text(record_samples.bhrc())
+    (result,) = rtframe.run(oscillator(folder, record="Bam #1.V1#t3", **{"inputs.period": 0.005}))
+    assert values_of(result)["acceleration"] == pytest.approx(0.25, rel=0.03)
+    assert "Bam #1.V1#T3: the record is uncorrected" in result.warnings[0]
+    for name, message in (("Bam #1.V1", "name one: Bam #1.V1#L1 or"), ("Bam #1.V1#V2", "vertical")):
+        with pytest.raises(StudyError, match=message):
+            rtframe.check(oscillator(folder, record=name))
 
 
 @pytest.mark.parametrize(

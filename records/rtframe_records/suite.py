@@ -53,6 +53,8 @@ def _records_of(source: Source, folder: Path) -> Iterator[Record]:
         record = _component(read_file(folder / name, dt=source.dt, units=source.units), component, name)
         if record.about.get("vertical"):
             raise StudyError(f"{name} gives a vertical component, and the shaking is horizontal; leave it out")
+        if not record.acceleration.any():
+            raise StudyError(f"this component of {name} holds only zeros; leave it out")
         yield replace(record, name=f"{name}#{record.component}" if component else name)
 
 
