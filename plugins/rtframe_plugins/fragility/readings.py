@@ -56,7 +56,7 @@ def at_intensity(result: Result, readings: Readings, intensity: float) -> Result
     def chance(median: float, dispersion: float) -> float:
         return float(ndtr(math.log(intensity / median) / dispersion))
 
-    return _with_pf(result, readings, chance, readings.interval(chance), {"at": intensity})
+    return _with_pf(result, readings, chance, readings.interval(chance), {"at": intensity, "highlights": ["at"]})
 
 
 def within_years(result: Result, readings: Readings, hazard: Hazard) -> Result:
@@ -70,9 +70,10 @@ def within_years(result: Result, readings: Readings, hazard: Hazard) -> Result:
             f"from {least:.3g} to {most:.3g}; extend the curve, and check its unit"
         )
         result = replace(result, warnings=(*result.warnings, warning))
-    risk = {"annual_rate": rate, "annual_rate_interval": (lower, upper), "years": hazard.years}
+    risk = {"annual_rate": rate, "annual_rate_interval": (lower, upper)}
+    details = {"years": hazard.years, "highlights": ["years"], "risk": risk}
     ends = hazard.probability(lower), hazard.probability(upper)
-    return _with_pf(result, readings, lambda *each: hazard.probability(hazard.annual_rate(*each)), ends, {"risk": risk})
+    return _with_pf(result, readings, lambda *each: hazard.probability(hazard.annual_rate(*each)), ends, details)
 
 
 def _with_pf(
