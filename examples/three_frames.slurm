@@ -2,11 +2,11 @@
 # From the top folder, with the site's MPI and rtframe's environment loaded: sbatch examples/three_frames.slurm
 # For another study: sbatch examples/three_frames.slurm STUDY.toml OUT.h5. docs/cluster.md explains it.
 #
-# 6,300 analyses of about 5 s are 9 core-hours: some 17 minutes on 32 ranks.
+# 6,300 analyses of about 7 s are 12 core-hours: some 23 minutes on 32 ranks.
 #SBATCH --job-name=three_frames
 #SBATCH --ntasks=32
 #SBATCH --mem-per-cpu=1G
-#SBATCH --time=00:30:00
+#SBATCH --time=00:45:00
 #SBATCH --signal=B:USR1@180
 #SBATCH --requeue
 #SBATCH --open-mode=append
