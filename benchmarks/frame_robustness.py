@@ -12,10 +12,7 @@ def report(title: str, results: Sequence[rtframe.Result]) -> None:
     collapsed = sum(
         result.calls * mean_of(result, "collapsed") for result in results if mean_of(result, "collapsed") > 0
     )
-    restarts = sum(result.calls * mean_of(result, "restarts") for result in results)
-    print(
-        f"{title}: {unresolved} of {calls} unresolved, {collapsed:.0f} collapsed, {restarts:.0f} restarts", flush=True
-    )
+    print(f"{title}: {unresolved} of {calls} unresolved, {collapsed:.0f} collapsed", flush=True)
 
 
 if __name__ == "__main__":
