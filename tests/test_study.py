@@ -62,7 +62,8 @@ def test_a_file_reads_the_same_however_it_is_saved(folder, encoding, newline):
         ("title = \u201cx\u201d".encode(), "plain quotes"),
         (codecs.encode("title = 1", "utf-16-le"), "save it as UTF-8"),
         (b"\x89HDF\r\n", "result file"),
-        (b"", "needs a random variable"),
+        (b"", "needs a limit state"),
+        (b'[limit_states]\ng = "1"', "needs a random variable"),
     ],
 )
 def test_an_unreadable_file_is_refused_with_the_cause(folder, content, cause):

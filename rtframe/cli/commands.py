@@ -95,11 +95,8 @@ def show(
         _print(results, as_json, stdout)
     if not results.finished:
         done, count = sum(case.results is not None for case in contents.own_cases), len(contents.own_cases)
-        state = (
-            f"only {done} of {count} case(s) are finished"
-            if done < count
-            else "the calibration or average is not finished"
-        )
+        awaited = "average" if "average" in contents.study else "calibration"
+        state = f"only {done} of {count} case(s) are finished" if done < count else f"the {awaited} is not finished"
         say(f"warning: {state}; if the run has stopped, --resume it")
 
 
