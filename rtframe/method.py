@@ -79,6 +79,15 @@ class Evaluator(Protocol):
     def expect(self, calls: int) -> None:
         """Say how many calls this case will take in all, for the progress display."""
 
+    def sources(self, name: str) -> frozenset[str]:
+        """What a limit state or system reads, or what a `model.response` depends on: variables and responses."""
+
+    def margins(self, u: Floats, responses: Mapping[str, Floats]) -> Mapping[str, Floats]:
+        """The g of each limit state and system, if the models gave these responses. No model is called.
+
+        The last axis of a response follows the rows of `u`; any before it are broadcast. One left out is NaN.
+        """
+
     def evaluate(self, u: Floats) -> Batch:
         """Evaluate the rows of `u`, in parallel."""
 
@@ -103,6 +112,8 @@ class Case:
     design_values: Mapping[str, float]
     require_name: Callable[[str, str], None] = lambda name, key: None
     """Raises StudyError for the option `key`, unless the name is a constant, a variable or a `model.response`."""
+    workers: int = 1
+    """This case's share of the run's workers, rounded up. An option that follows it must be set in `prepared`."""
 
 
 class Method(Schema):

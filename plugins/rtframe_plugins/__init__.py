@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 @hookimpl
 def rtframe_methods() -> "dict[str, type[Method]]":
+    from rtframe_plugins.active_learning.method import ActiveLearning
     from rtframe_plugins.design_point.form import Form
     from rtframe_plugins.design_point.genetic import Genetic
     from rtframe_plugins.design_point.sorm import Sorm
@@ -34,6 +35,7 @@ def rtframe_methods() -> "dict[str, type[Method]]":
         "genetic": Genetic,
         "importance_sampling": ImportanceSampling,
         "subset": Subset,
+        "active_learning": ActiveLearning,
         "two_step": TwoStep,
         "ida": Ida,
         "stripes": Stripes,

@@ -18,8 +18,7 @@ from rtframe.study.problem import Problem
 def evaluate(problem: Problem, runner: Runner, index: Integers, u: Floats) -> Batch:
     count = len(index)
     variables = problem.joint.to_physical(u)
-    fixed = {**problem.constants, **problem.design_values}
-    values: dict[str, Any] = {name: np.float64(value) for name, value in fixed.items()} | variables
+    values = _fixed_values(problem) | variables
     responses: dict[str, Floats] = {}
     at_least: dict[str, Floats] = {}
     reasons: dict[int, str] = {}
@@ -47,6 +46,23 @@ def evaluate(problem: Problem, runner: Runner, index: Integers, u: Floats) -> Ba
     return Batch(
         index, u, variables, responses, at_least, g, {int(index[row]): reasons[row] for row in sorted(reasons)}
     )
+
+
+def margins(problem: Problem, u: Floats, responses: Mapping[str, Floats]) -> dict[str, Floats]:
+    """With these responses in place of the models' own."""
+    values = _fixed_values(problem) | problem.joint.to_physical(u) | dict(responses)
+    shape = np.broadcast_shapes((len(u),), *(np.shape(column) for column in responses.values()))
+    g = {}
+    for name, expression in problem.limit_states.items():
+        known = {source: values.get(source, np.float64("nan")) for source in expression.names}
+        g[name] = np.broadcast_to(expression.evaluate(known), shape)
+    for name, (kind, members) in problem.systems.items():
+        g[name] = _system_margin(kind, [g[member] for member in members])
+    return g
+
+
+def _fixed_values(problem: Problem) -> dict[str, Any]:
+    return {name: np.float64(value) for name, value in {**problem.constants, **problem.design_values}.items()}
 
 
 def _column(value: Any, count: int) -> Floats:

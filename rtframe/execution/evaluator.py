@@ -1,7 +1,7 @@
 """A method's evaluator: it answers from the store what it can, and asks the coordinator for the rest."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 
 from rtframe.arrays import Floats
 from rtframe.batch import Batch, merge
+from rtframe.evaluation import pipeline
 from rtframe.evaluation.tally import Tally
 from rtframe.execution.requests import BlocksRequest, PointsRequest, Request
 from rtframe.execution.tasks import Block, Done, summary_text
@@ -41,6 +42,12 @@ class CaseEvaluator:
 
     def expect(self, calls: int) -> None:
         self.expected = calls
+
+    def sources(self, name: str) -> frozenset[str]:
+        return self._problem.sources(name)
+
+    def margins(self, u: Floats, responses: Mapping[str, Floats]) -> Mapping[str, Floats]:
+        return pipeline.margins(self._problem, u, responses)
 
     def evaluate(self, u: Floats) -> Batch:
         batch = self._evaluate(u)

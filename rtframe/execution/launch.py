@@ -56,7 +56,7 @@ def _coordinate(get_study: Callable[[], Study], options: Options, pool: LocalPoo
     with signals.raising():
         study = get_study()
         _check(options, study)
-        plan = make_plan(study, registry)
+        plan = make_plan(study, registry, pool.size)
     with located(file=file_of(study)), ExitStack() as stack:
         store = FileStore(plan, output, options.resume, options.overwrite) if output else Store(plan)
         stack.enter_context(closing(store))

@@ -1,5 +1,6 @@
 """Checking a whole study and turning it into problems."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -43,7 +44,7 @@ class Plan:
     """One of the cases, with other values for some constants."""
 
 
-def make_plan(study: Study, registry: Registry) -> Plan:
+def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
     """Finds every fault that can be found without evaluating a model."""
     document = tables_of(study)
     folder = (study.path.parent if study.path else Path()).absolute()
@@ -52,13 +53,15 @@ def make_plan(study: Study, registry: Registry) -> Plan:
     statistics = StatisticsShelf(registry)
     with located(file=file_of(study)), Runner() as runner:
         shelf = ModelShelf(registry, folder, runner)
-        for case, variant in sweep.cases(document):
+        cases = sweep.cases(document)
+        workers_each = math.ceil(workers / len(cases))
+        for case, variant in cases:
             try:
                 if variant.pop("average") != document["average"]:
                     raise StudyError("the sweep cannot set this table; give it once for the study", "average")
                 variant["variables"] = statistics.filled_in(variant["variables"])
                 specs.append(validate(CaseSpec, variant | {"calibration": variant["calibration"] or None}))
-                problems.append(_problem(plain(case), specs[-1], registry, shelf))
+                problems.append(_problem(plain(case), specs[-1], registry, shelf, workers_each))
             except StudyError as error:
                 if case and (problems or any("." not in key or error.key.startswith(key) for key in case)):
                     raise StudyError(f"{error.message} (in the case {case_label(case)})", error.key) from None
@@ -75,7 +78,7 @@ def make_plan(study: Study, registry: Registry) -> Plan:
     def vary(case: int, constants: Mapping[str, float]) -> Problem:
         labels = {**problems[case].case, **{f"constants.{name}": value for name, value in constants.items()}}
         spec = specs[case].model_copy(update={"constants": {**specs[case].constants, **constants}})
-        return _problem(labels, spec, registry, shelf)
+        return _problem(labels, spec, registry, shelf, workers_each)
 
     stored = plain(document | {"sweep": sweep.swept_values(document)})
     for table, used in (("calibration", groups), ("average", averages)):
@@ -87,7 +90,7 @@ def make_plan(study: Study, registry: Registry) -> Plan:
     )
 
 
-def _problem(case: Mapping[str, Any], spec: CaseSpec, registry: Registry, shelf: ModelShelf) -> Problem:
+def _problem(case: Mapping[str, Any], spec: CaseSpec, registry: Registry, shelf: ModelShelf, workers: int) -> Problem:
     with located("analysis"):
         method_name, method = _method(spec.analysis, registry)
     controls = dict.fromkeys(method.controls(), Control())
@@ -147,6 +150,7 @@ def _problem(case: Mapping[str, Any], spec: CaseSpec, registry: Registry, shelf:
             limit_states=problem.outcomes,
             design_values=problem.design_values,
             require_name=require_name,
+            workers=workers,
         )
         return replace(problem, method=method.prepared(known))
 

@@ -58,6 +58,19 @@ class Problem:
     def outcomes(self) -> tuple[str, ...]:
         return (*self.limit_states, *self.systems)
 
+    def sources(self, name: str) -> frozenset[str]:
+        """The variables and responses that an outcome reads; for a response, those behind it, through any chain."""
+        if name in self.systems:
+            return frozenset().union(*map(self.sources, self.systems[name][1]))
+        if name in self.limit_states:
+            return self._varying(self.limit_states[name])
+        use = {use.name: use for use in self.models}[name.partition(".")[0]]
+        direct = frozenset(use.model.choices()).union(*map(self._varying, use.inputs.values()))
+        return direct.union(*(self.sources(source) for source in direct if "." in source))
+
+    def _varying(self, expression: Expression) -> frozenset[str]:
+        return frozenset(expression.names) - self.constants.keys() - self.design_values.keys()
+
     def expressions(self) -> dict[str, Expression]:
         """Those that may use a response, by their key in the study."""
         inputs = {f"models.{use.name}.inputs.{key}": item for use in self.models for key, item in use.inputs.items()}

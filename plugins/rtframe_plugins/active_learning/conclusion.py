@@ -1,0 +1,77 @@
+"""From findings to results, and what the user should know of each."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from rtframe import Evaluator, Result
+from rtframe_plugins.active_learning.finding import Finding
+from rtframe_plugins.active_learning.surrogate import Surrogate
+from rtframe_plugins.monte_carlo.report import both_readings
+from rtframe_plugins.normal import beta_interval, beta_of
+from rtframe_plugins.systems.bounds import system_bounds
+
+CURE = "raise max_calls"
+Statistics = Mapping[str, Mapping[str, float | None]]
+
+
+def conclude(
+    evaluator: Evaluator, findings: Mapping[str, Finding], surrogate: Surrogate, statistics: Statistics
+) -> Iterator[Result]:
+    # The mean of a response that some points lack, as at a collapse, would be that of the others.
+    responses = {
+        name: statistics[name] for name, each in surrogate.responses.items() if each.complete and not each.flaw
+    }
+    for name, finding in findings.items():
+        details: dict[str, Any] = {"estimate": _kind(finding)}
+        if checked := [each for key, each in surrogate.responses.items() if key in evaluator.sources(name)]:
+            details["explained"] = {each.name: each.explained for each in checked}
+        if not (found := finding.found):
+            cause = f"{_distrust(finding)}, and no calls were left to do without it; {CURE}"
+            yield Result(limit_state=name, pf=None, converged=False, warnings=(cause,), details=details)
+            continue
+        details["beta_interval"] = beta_interval(*found.interval)
+        if name in evaluator.systems and 0 < found.pf < 1:
+            kind, members = evaluator.systems[name]
+            details |= system_bounds(kind, found.pf, np.array([findings[m].pf for m in dict.fromkeys(members)]), None)
+        missed = bool(finding.goal.asked) and finding.excess > 1
+        warnings = _warnings(finding, evaluator.calls)
+        warnings += [f"{finding.goal.asked} is not reached in {evaluator.calls} calls; {CURE}"] * missed
+        yield Result(
+            limit_state=name,
+            pf=found.pf,
+            beta=beta_of(found.pf),
+            cov=found.cov,
+            pf_interval=found.interval,
+            converged=not missed,
+            warnings=tuple(warnings),
+            responses=responses,
+            details=details,
+        )
+
+
+def _kind(finding: Finding) -> str:
+    return "unbiased" if finding.objection else "exact" if finding.exact else "surrogate"
+
+
+def _distrust(finding: Finding) -> str:
+    return f"the surrogate cannot be trusted: {finding.objection}"
+
+
+def _warnings(finding: Finding, calls: int) -> list[str]:
+    if finding.objection:
+        warnings = [f"{_distrust(finding)}. pf is an unbiased estimate, for which it only placed the points"]
+        if (if_safe := finding.records[1].estimate()) and if_safe.pf != finding.pf:
+            warnings.append(both_readings(if_safe.pf))
+        return warnings
+    seen = "every evaluation failed" if finding.not_safe[0] else "no evaluation failed"
+    if finding.extrapolated:
+        return [f"{seen}, so pf is the surrogate's extrapolation; {CURE}"]
+    if finding.is_bound and finding.exact:
+        return ["no point was found with the other outcome, so pf is a bound"]
+    if finding.is_bound and not finding.probed:
+        return [f"{seen}, and no calls were left to test the surrogate, so the bound only counts them; {CURE}"]
+    if finding.is_bound:
+        return [f"{seen}; the bound on pf is the surrogate's, and would not hold across a jump that no point met"]
+    return []

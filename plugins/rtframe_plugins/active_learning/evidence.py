@@ -1,0 +1,32 @@
+"""The points evaluated so far."""
+
+import numpy as np
+
+from rtframe import Batch, Evaluator
+from rtframe_plugins.arrays import Flags, Floats
+
+
+class Evidence:
+    def __init__(self, evaluator: Evaluator, budget: int) -> None:
+        self._evaluator, self._budget = evaluator, budget
+        self.batches: list[Batch] = []
+        self.u: Floats = np.empty((0, len(evaluator.variables)))
+
+    @property
+    def left(self) -> int:
+        return self._budget - len(self.u)
+
+    def add(self, u: Floats) -> Batch:
+        """As many of the points as the budget has room for."""
+        self.batches.append(self._evaluator.evaluate(u[: self.left]))
+        self.u = np.vstack([self.u, self.batches[-1].u])
+        return self.batches[-1]
+
+    def failed(self, name: str) -> Flags:
+        return np.concatenate([batch.failed(name) for batch in self.batches])
+
+    def unresolved(self, name: str) -> Flags:
+        return np.concatenate([batch.unresolved(name) for batch in self.batches])
+
+    def not_safe(self, name: str) -> Flags:
+        return self.failed(name) | self.unresolved(name)

@@ -1,0 +1,43 @@
+"""When a probability is certain enough to stop."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtframe import StudyError
+from rtframe_plugins.monte_carlo.estimate import estimate
+
+USUAL_COV = 0.02
+# Where the surrogate sees no failure, or nothing else, the widths at which it may stop.
+NEGLIGIBLE_FAILURE, NEGLIGIBLE_SURVIVAL = 1e-6, 1e-3
+
+
+@dataclass(frozen=True)
+class Goal:
+    cov: float | None = None
+    samples: int | None = None
+
+    @staticmethod
+    def check(cov: float | None, samples: int | None) -> None:
+        if cov and samples:
+            raise StudyError("target_cov and match_samples each say when to stop; give one", "match_samples")
+
+    @property
+    def asked(self) -> str:
+        """The user's own words for it; empty for the default."""
+        if self.samples:
+            return f"match_samples = {self.samples}"
+        return f"target_cov = {self.cov:g}" if self.cov else ""
+
+    def width(self, pf: float) -> float:
+        """Of the widest interval that meets the goal."""
+        if self.samples:
+            lower, upper = estimate(np.array([round(pf * self.samples)]), self.samples).interval
+            return upper - lower
+        if pf == 0:
+            return NEGLIGIBLE_FAILURE
+        return 2 * 1.96 * (self.cov or USUAL_COV) * pf * (1 - pf) + NEGLIGIBLE_SURVIVAL * pf
+
+    def least_bound(self, pf: float) -> float:
+        """The narrowest interval that may be claimed for a pf of 0 or 1. The audit looks beyond it."""
+        return self.width(pf) / 2

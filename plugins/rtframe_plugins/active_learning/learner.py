@@ -1,0 +1,161 @@
+"""The rounds: learn, review, then sample where a probability is in doubt, or audit if none is."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from rtframe import Evaluator, Result
+from rtframe_plugins.active_learning import design
+from rtframe_plugins.active_learning.conclusion import conclude
+from rtframe_plugins.active_learning.evidence import Evidence
+from rtframe_plugins.active_learning.finding import Finding
+from rtframe_plugins.active_learning.goal import Goal
+from rtframe_plugins.active_learning.outlook import integrate
+from rtframe_plugins.active_learning.population import CENTRES, pick, populate
+from rtframe_plugins.active_learning.review import Review
+from rtframe_plugins.active_learning.surrogate import Surrogate
+from rtframe_plugins.active_learning.unbiased import Record
+from rtframe_plugins.arrays import Floats
+from rtframe_plugins.monte_carlo.method import MonteCarlo
+from rtframe_plugins.normal import beta_of, generator, length
+
+# Fresh points that must have tested the surrogate before an estimate may stand.
+FEWEST_TESTS = 16
+# A batch grows with the points so far, so that a large budget does not mean thousands of fits.
+GROWTH = 1 / 10
+# Stopping a little late leaves room for the error of the last integration.
+MARGIN = 0.9
+# In standard deviations beyond a claimed index.
+AUDIT_REACH = 0.5
+FARTHEST_UNEXPLORED = 3.5
+
+
+def learn(evaluator: Evaluator, budget: int, batch: int, goal: Goal) -> Iterable[Result]:
+    first = max(design.first_count(len(evaluator.variables)), batch)
+    if budget >= first + FEWEST_TESTS // 2:
+        return _Learner(evaluator, budget, batch, goal).results(first)
+    why = f"pf is from plain samples, since a surrogate needs max_calls = {first + FEWEST_TESTS // 2} or more"
+    return [
+        replace(result, warnings=(*result.warnings, why), converged=not goal.asked)
+        for result in MonteCarlo(samples=budget).run(evaluator)
+    ]
+
+
+class _Learner:
+    def __init__(self, evaluator: Evaluator, budget: int, batch: int, goal: Goal) -> None:
+        self._evaluator, self._batch, self._goal = evaluator, batch, goal
+        self._names, self._dimension = evaluator.limit_states, len(evaluator.variables)
+        self._evidence, self._surrogate = Evidence(evaluator, budget), Surrogate(evaluator)
+        self._records = {name: (Record(), Record()) for name in self._names}
+        self._centres: Floats | None = None
+        self._probed: set[str] = set()
+        self._explored, self._tests = False, 0
+        self._rng = generator(evaluator.seed, 0)
+        evaluator.expect(budget)
+
+    def results(self, first: int) -> Iterable[Result]:
+        self._evidence.add(design.first_points(self._dimension, first, self._rng))
+        while True:
+            # A stream for each round, so that no round's count of draws can shift the next.
+            self._rng = generator(self._evaluator.seed, 1, len(self._evidence.batches))
+            self._surrogate.learn(self._evidence.u, self._evidence.batches)
+            if self._centres is None:
+                self._review()
+            review = self._review()
+            findings = {name: self._finding(review, name) for name in self._names}
+            if not (self._evidence.left and self._go_on(review, findings)):
+                break
+        integrals, responses = integrate(self._surrogate, self._centres, self._dimension, self._rng)
+        for name, finding in findings.items():
+            findings[name] = replace(finding, outlook=finding.outlook.around(*integrals[name]))
+        return conclude(self._evaluator, findings, self._surrogate, responses)
+
+    def _review(self) -> Review:
+        population = populate(self._dimension, self._centres, self._rng)
+        review = Review(self._evaluator, self._evidence, self._surrogate, population, self._goal, self._rng)
+        # An event far rarer than the goal cares about gets few centres.
+        shares = [1.0 if 0 < review.outlooks[name].pf < 1 or review.objections[name] else 0.2 for name in self._names]
+        chances = np.average([review.whereabouts(name) for name in self._names], axis=0, weights=shares)
+        self._centres = population.u[pick(chances, CENTRES, self._rng)]
+        return review
+
+    def _finding(self, review: Review, name: str) -> Finding:
+        return Finding(
+            name,
+            self._goal,
+            review.outlooks[name],
+            review.objections[name],
+            self._records[name],
+            self._evidence.not_safe(name),
+            exact=not any("." in source for source in self._evaluator.sources(name)),
+            probed=name in self._probed,
+            unresolved_share=review.unresolved_share(name),
+        )
+
+    def _go_on(self, review: Review, findings: dict[str, Finding]) -> bool:
+        """Evaluates the next points, if any are needed."""
+        learned = {name: finding for name, finding in findings.items() if not finding.exact}
+        if bounds := [each for name, each in learned.items() if each.is_bound and name not in self._probed]:
+            self._probe(bounds)
+            return True
+        needs = {name: min(need, 5) for name, finding in learned.items() if (need := self._need(finding)) > 1}
+        if needs:
+            self._sample(review, needs)
+            return True
+        return not self._explored and self._explore(learned.values())
+
+    def _need(self, finding: Finding) -> float:
+        if finding.is_bound:
+            return 0.0
+        return max(finding.excess / MARGIN, 2.0 * (self._tests < FEWEST_TESTS))
+
+    def _sample(self, review: Review, needs: dict[str, float]) -> None:
+        calls, population = len(self._evidence.u), review.population
+        count = self._batch * max(1, int(GROWTH * calls / self._batch + 0.5))
+        chances = np.average([review.interest(name) for name in needs], axis=0, weights=list(needs.values()))
+        guesses = {name: review.guesses(name) for name in self._names}
+        rows = pick(chances, count, self._rng)[: self._evidence.left]
+        # In the order of the draws, so that a larger budget asks for the same first points.
+        places = {row: place for place, row in enumerate(dict.fromkeys(rows.tolist()))}
+        batch, answers = self._evidence.add(population.u[list(places)]), [places[row] for row in rows.tolist()]
+        self._tests += len(batch)
+        for name in self._names:
+            failed, doubted = batch.failed(name)[answers], bool(review.objections[name])
+            readings = (failed | batch.unresolved(name)[answers], failed)
+            for record, guess, happened in zip(self._records[name], guesses[name], readings, strict=True):
+                record.add(population, guess, chances, rows, happened, calls, doubted)
+
+    def _probe(self, bounds: list[Finding]) -> None:
+        """Try each where the surrogate comes nearest to the other outcome, beyond the index that it will claim."""
+        points: dict[str, Floats] = {}
+        shared: dict[str, str] = {}
+        for bound in bounds:
+            side = 1 if bound.pf == 0 else -1
+
+            def margin(u: Floats, name: str = bound.name, side: int = side) -> Floats:
+                return side * self._surrogate.margins(self._surrogate.forecast(u))[name]
+
+            radius = _radius(self._goal.least_bound(bound.pf))
+            point = design.lowest_on_sphere(margin, self._dimension, radius, self._rng)
+            near = [name for name, other in points.items() if other @ point > 0.9 * radius * max(radius, length(other))]
+            shared[bound.name] = near[0] if near else bound.name
+            points.setdefault(shared[bound.name], point)
+        tried = list(points)[: len(self._evidence.add(np.array(list(points.values()))))]
+        self._probed.update(name for name, owner in shared.items() if owner in tried)
+
+    def _explore(self, findings: Iterable[Finding]) -> bool:
+        """Look for failures where no point has been, at the distances at which they would matter."""
+        rarer = [max(min(each.pf, 1 - each.pf), self._goal.least_bound(round(each.pf))) for each in findings]
+        radii = sorted(map(_radius, rarer))
+        self._explored = True
+        if not radii or (self._goal.samples and radii[-1] < FARTHEST_UNEXPLORED):
+            return False
+        count = max(self._batch, 2 * self._dimension, 12)
+        distances = [radii[place % len(radii)] + AUDIT_REACH * (place % 3) for place in range(count)]
+        self._evidence.add(design.unvisited(self._evidence.u, distances, self._rng))
+        return True
+
+
+def _radius(pf: float) -> float:
+    return round(max(beta_of(pf) or 0.0, 1.0) + AUDIT_REACH, 1)
