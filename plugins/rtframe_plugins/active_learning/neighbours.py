@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from rtframe_plugins.arrays import Floats
+from rtframe_plugins.arrays import Flags, Floats
 
 MOST_NEIGHBOURS = 1000
 SHARPNESS = 6
@@ -18,11 +18,5 @@ def nearness(u: Floats, seen: Floats, left_out: bool = False) -> Floats:
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-def guess(near: Floats, outcomes: Floats) -> Floats:
+def guess(near: Floats, outcomes: Flags) -> Floats:
     return np.asarray(np.clip(near @ outcomes[-MOST_NEIGHBOURS:], 0, 1))
-
-
-def best_blend(outcomes: Floats, by_surrogate: Floats, by_neighbours: Floats) -> float:
-    """The neighbours' share in the mix of two left-out guesses that comes nearest to the outcomes."""
-    apart = by_neighbours - by_surrogate
-    return float(np.clip((outcomes - by_surrogate) @ apart / max(apart @ apart, 1e-12), 0.1, 0.9))

@@ -3,6 +3,7 @@
 from collections import deque
 
 import numpy as np
+from scipy.stats import shapiro
 
 from rtframe import Evaluator
 from rtframe_plugins.active_learning.process import Process
@@ -10,6 +11,7 @@ from rtframe_plugins.arrays import Flags, Floats, Integers
 
 FEWEST_VALUES, MOST_VALUES = 4, 500
 RECENT = 24
+LEAST_EXPLAINED, NOT_NORMAL = 0.5, 0.01
 # The hyperparameters are taken as known, which they are not.
 CAUTION = 1.25
 # Until there are this many values, both scales are tried in each round.
@@ -31,6 +33,8 @@ class Response:
         """Widens the process's own errors, to what the checks have shown."""
         self.explained: float | None = None
         """The share of the values' variance that leave-one-out predictions account for."""
+        self.rough = False
+        """Its errors are large, or far from normal."""
         self._fits: dict[bool, Process] = {}
         self._rows: Integers = np.empty(0, np.int64)
         self._surprises: deque[float] = deque(maxlen=RECENT)
@@ -63,6 +67,7 @@ class Response:
         mean, std = self.process.left_out()
         errors = self.process.standardised(known) - mean
         self.explained = max(1 - float(np.mean(errors**2)), 0.0)
+        self.rough = self.explained < LEAST_EXPLAINED or shapiro(errors / std).pvalue < NOT_NORMAL
         self.caution = max(CAUTION, _typical(errors / std), _typical(np.array(self._surprises)))
 
     def _may_be_logarithmic(self, u: Floats, known: Floats) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from rtframe import Evaluator
 from rtframe_plugins.active_learning import neighbours
+from rtframe_plugins.active_learning.classifier import classify, features
 from rtframe_plugins.active_learning.evidence import Evidence
 from rtframe_plugins.active_learning.goal import Goal
 from rtframe_plugins.active_learning.outlook import Outlook, Survey
@@ -31,6 +32,7 @@ class Review:
     ) -> None:
         self._evaluator, self._evidence, self._surrogate, self._goal = evaluator, evidence, surrogate, goal
         self._seen, self.population = evidence.u, population
+        self._guesses: dict[str, tuple[Floats, Floats]] = {}
         self.survey = Survey(surrogate, population, rng)
         self._left_out = surrogate.chances(surrogate.forecast(evidence.u, left_out=True), rng)
         self.outlooks = {name: self.survey.outlook(name) for name in evaluator.limit_states}
@@ -50,15 +52,15 @@ class Review:
         if (of_what_happened < UNTHINKABLE).any() or wrong > expected + 3 * math.sqrt(expected) + 1:
             return "in cross-validation it was sure of outcomes that did not happen, as it would be at a jump"
         vague = outlook.misjudged > max(MOST_MISJUDGED * rarer, self._goal.width(outlook.pf) / 4)
-        if vague and failed.any() and not failed.all():
-            return f"it predicts {' or '.join(each.name for each in responses)} too roughly near the limit"
+        if vague and failed.any() and not failed.all() and (rough := [each for each in responses if each.rough]):
+            return f"{rough[0].name} is noisy or has a jump, and pf would rest on the shape assumed for its errors"
         return ""
 
     def unresolved_share(self, name: str) -> float:
         """Roughly how much probability lies nearer to an unresolved point than to any other."""
         if not (unresolved := self._evidence.unresolved(name)[: len(self._seen)]).any():
             return 0.0
-        nearby = neighbours.guess(self._nearness, unresolved.astype(float))
+        nearby = neighbours.guess(self._nearness, unresolved)
         return float(self.population.weights @ np.where(nearby > 0.05, nearby, 0))
 
     @cached_property
@@ -73,14 +75,19 @@ class Review:
         """For each of the population: the chance that it is not safe, and that it is a resolved failure."""
         if not self.objections[name]:
             return self.survey.chances[name], self.survey.chances[name]
-        return self._blended(name, self._evidence.not_safe(name)), self._blended(name, self._evidence.failed(name))
+        if name not in self._guesses:
+            worst, unresolved = self._classified(name, self._evidence.not_safe(name)), self._evidence.unresolved(name)
+            self._guesses[name] = worst, self._classified(name, self._evidence.failed(name)) if unresolved.any() else worst
+        return self._guesses[name]
 
-    def _blended(self, name: str, happened: Flags) -> Floats:
+    def _classified(self, name: str, happened: Flags) -> Floats:
         recent = slice(-neighbours.MOST_NEIGHBOURS, None)
-        outcomes = happened.astype(float)[recent]
-        left_out = neighbours.guess(self._nearness_left_out, outcomes)
-        share = neighbours.best_blend(outcomes, self._left_out[name][recent], left_out)
-        return share * neighbours.guess(self._nearness, outcomes) + (1 - share) * self.survey.chances[name]
+        happened = happened[recent]
+        if happened.all() or not happened.any():
+            return np.full(len(self.population.u), float(happened[0]))
+        nearby, left_out = (neighbours.guess(near, happened) for near in (self._nearness, self._nearness_left_out))
+        seen = features(self._seen[recent], self._left_out[name][recent], left_out)
+        return classify(seen, happened, features(self.population.u, self.survey.chances[name], nearby))
 
     def interest(self, name: str) -> Floats:
         """The chance with which to pick each of the population, for the sake of this event."""

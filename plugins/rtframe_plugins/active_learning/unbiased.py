@@ -49,7 +49,7 @@ class Record:
         expected = float((population.weights * stakes) @ (control * (1 - control)))
         after_doubt = doubted or any(each.after_doubt for each in self._rounds)
         # Later guesses are better. Weights that followed the scores themselves would bring a bias.
-        self._rounds.append(_Round(scores, stakes[rows], expected, float(calls) ** 2, after_doubt))
+        self._rounds.append(_Round(scores, stakes[rows], expected, float(calls), after_doubt))
 
     def _used(self) -> list[_Round]:
         """A surrogate that was still believed may have kept the points away from what it had missed."""
