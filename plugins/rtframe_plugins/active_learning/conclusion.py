@@ -7,22 +7,18 @@ import numpy as np
 
 from rtframe import Evaluator, Result
 from rtframe_plugins.active_learning.finding import Finding
+from rtframe_plugins.active_learning.moments import Statistics
 from rtframe_plugins.active_learning.surrogate import Surrogate
 from rtframe_plugins.monte_carlo.report import both_readings
 from rtframe_plugins.normal import beta_interval, beta_of
 from rtframe_plugins.systems.bounds import system_bounds
 
 CURE = "raise max_calls"
-Statistics = Mapping[str, Mapping[str, float | None]]
 
 
 def conclude(
-    evaluator: Evaluator, findings: Mapping[str, Finding], surrogate: Surrogate, statistics: Statistics
+    evaluator: Evaluator, findings: Mapping[str, Finding], surrogate: Surrogate, responses: Statistics
 ) -> Iterator[Result]:
-    # The mean of a response that some points lack, as at a collapse, would be that of the others.
-    responses = {
-        name: statistics[name] for name, each in surrogate.responses.items() if each.complete and not each.flaw
-    }
     for name, finding in findings.items():
         details: dict[str, Any] = {"estimate": _kind(finding)}
         if checked := [each for key, each in surrogate.responses.items() if key in evaluator.sources(name)]:

@@ -12,11 +12,6 @@ from rtframe_plugins.normal import unit
 # Wider than the variables themselves, so that slopes stand out of the noise and a nearby jump shows.
 FIRST_SPREAD = 1.5
 DESIGNS_TRIED, DIRECTIONS_TRIED, REFINEMENTS = 200, 512, 3
-FEWEST_FIRST, SPARE = 10, 5
-
-
-def first_count(dimension: int) -> int:
-    return max(FEWEST_FIRST, dimension + SPARE)
 
 
 def first_points(dimension: int, count: int, rng: np.random.Generator) -> Floats:

@@ -22,6 +22,15 @@ class Evidence:
         self.u = np.vstack([self.u, self.batches[-1].u])
         return self.batches[-1]
 
+    def values(self, response: str) -> Floats:
+        """Of a response with one value a point; NaN where there is none."""
+        columns = [batch.responses.get(response, np.full(len(batch), np.nan)) for batch in self.batches]
+        return np.concatenate([column.ravel() for column in columns])
+
+    def scalar_responses(self) -> list[str]:
+        shapes = {(name, values.ndim) for batch in self.batches for name, values in batch.responses.items()}
+        return sorted(name for name, axes in shapes if axes == 1 and (name, 2) not in shapes)
+
     def failed(self, name: str) -> Flags:
         return np.concatenate([batch.failed(name) for batch in self.batches])
 

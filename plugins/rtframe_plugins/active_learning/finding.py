@@ -71,7 +71,7 @@ class Finding:
         return estimate(np.zeros(1, np.int64), len(self.not_safe)).interval[1]
 
     def _believed(self) -> Estimate:
-        pf, (lower, upper) = self.outlook.pf, self.outlook.interval
+        pf, (lower, upper) = min(self.outlook.pf + self.unresolved_share, 1.0), self.outlook.interval
         if self.extrapolated:
             lower, upper = (lower, 1.0) if self.not_safe[0] else (0.0, upper)
         if not self.exact and (self.goal.samples or pf in (0, 1)):

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtframe import StudyError
 from rtframe_plugins.monte_carlo.estimate import estimate
 
 USUAL_COV = 0.02
@@ -16,11 +15,6 @@ NEGLIGIBLE_FAILURE, NEGLIGIBLE_SURVIVAL = 1e-6, 1e-3
 class Goal:
     cov: float | None = None
     samples: int | None = None
-
-    @staticmethod
-    def check(cov: float | None, samples: int | None) -> None:
-        if cov and samples:
-            raise StudyError("target_cov and match_samples each say when to stop; give one", "match_samples")
 
     @property
     def asked(self) -> str:

@@ -11,19 +11,16 @@ from rtframe_plugins.active_learning.conclusion import conclude
 from rtframe_plugins.active_learning.evidence import Evidence
 from rtframe_plugins.active_learning.finding import Finding
 from rtframe_plugins.active_learning.goal import Goal
+from rtframe_plugins.active_learning.moments import statistics
 from rtframe_plugins.active_learning.outlook import integrate
 from rtframe_plugins.active_learning.population import CENTRES, pick, populate
 from rtframe_plugins.active_learning.review import Review
+from rtframe_plugins.active_learning.sizes import FEWEST_TESTS, first_count, round_count
 from rtframe_plugins.active_learning.surrogate import Surrogate
 from rtframe_plugins.active_learning.unbiased import Record
 from rtframe_plugins.arrays import Floats
-from rtframe_plugins.monte_carlo.method import MonteCarlo
 from rtframe_plugins.normal import beta_of, generator, length
 
-# Fresh points that must have tested the surrogate before an estimate may stand.
-FEWEST_TESTS = 16
-# A batch grows with the points so far, so that a large budget does not mean thousands of fits.
-GROWTH = 1 / 10
 # Stopping a little late leaves room for the error of the last integration.
 MARGIN = 0.9
 # In standard deviations beyond a claimed index.
@@ -31,18 +28,7 @@ AUDIT_REACH = 0.5
 FARTHEST_UNEXPLORED = 3.5
 
 
-def learn(evaluator: Evaluator, budget: int, batch: int, goal: Goal) -> Iterable[Result]:
-    first = max(design.first_count(len(evaluator.variables)), batch)
-    if budget >= first + FEWEST_TESTS // 2:
-        return _Learner(evaluator, budget, batch, goal).results(first)
-    why = f"pf is from plain samples, since a surrogate needs max_calls = {first + FEWEST_TESTS // 2} or more"
-    return [
-        replace(result, warnings=(*result.warnings, why), converged=not goal.asked)
-        for result in MonteCarlo(samples=budget).run(evaluator)
-    ]
-
-
-class _Learner:
+class Learner:
     def __init__(self, evaluator: Evaluator, budget: int, batch: int, goal: Goal) -> None:
         self._evaluator, self._batch, self._goal = evaluator, batch, goal
         self._names, self._dimension = evaluator.limit_states, len(evaluator.variables)
@@ -54,21 +40,24 @@ class _Learner:
         self._rng = generator(evaluator.seed, 0)
         evaluator.expect(budget)
 
-    def results(self, first: int) -> Iterable[Result]:
+    def results(self) -> Iterable[Result]:
+        first = first_count(self._dimension, self._batch)
         self._evidence.add(design.first_points(self._dimension, first, self._rng))
         while True:
             # A stream for each round, so that no round's count of draws can shift the next.
             self._rng = generator(self._evaluator.seed, 1, len(self._evidence.batches))
-            self._surrogate.learn(self._evidence.u, self._evidence.batches)
+            self._surrogate.learn(self._evidence)
             if self._centres is None:
                 self._review()
             review = self._review()
             findings = {name: self._finding(review, name) for name in self._names}
             if not (self._evidence.left and self._go_on(review, findings)):
                 break
-        integrals, responses = integrate(self._surrogate, self._centres, self._dimension, self._rng)
+        integrals = integrate(self._surrogate, self._centres, self._dimension, self._rng)
         for name, finding in findings.items():
             findings[name] = replace(finding, outlook=finding.outlook.around(*integrals[name]))
+        plain = populate(self._dimension, None, self._rng)
+        responses = statistics(self._evaluator, self._evidence, self._surrogate, plain)
         return conclude(self._evaluator, findings, self._surrogate, responses)
 
     def _review(self) -> Review:
@@ -88,7 +77,7 @@ class _Learner:
             review.objections[name],
             self._records[name],
             self._evidence.not_safe(name),
-            exact=not any("." in source for source in self._evaluator.sources(name)),
+            exact=not (review.objections[name] or any("." in source for source in self._evaluator.sources(name))),
             probed=name in self._probed,
             unresolved_share=review.unresolved_share(name),
         )
@@ -112,10 +101,9 @@ class _Learner:
 
     def _sample(self, review: Review, needs: dict[str, float]) -> None:
         calls, population = len(self._evidence.u), review.population
-        count = self._batch * max(1, int(GROWTH * calls / self._batch + 0.5))
         chances = np.average([review.interest(name) for name in needs], axis=0, weights=list(needs.values()))
         guesses = {name: review.guesses(name) for name in self._names}
-        rows = pick(chances, count, self._rng)[: self._evidence.left]
+        rows = pick(chances, round_count(calls, self._batch), self._rng)[: self._evidence.left]
         # In the order of the draws, so that a larger budget asks for the same first points.
         places = {row: place for place, row in enumerate(dict.fromkeys(rows.tolist()))}
         batch, answers = self._evidence.add(population.u[list(places)]), [places[row] for row in rows.tolist()]

@@ -1,15 +1,13 @@
-import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Self
 
 from pydantic import Field
 
-from rtframe import Case, Evaluator, Method, Result
+from rtframe import Case, Evaluator, Method, Result, StudyError
 from rtframe_plugins.active_learning.goal import Goal
-
-# The same for any number of workers up to this many a case, so that the numbers are too.
-USUAL_BATCH = 8
-FEWEST_BATCHES = 6
+from rtframe_plugins.active_learning.sizes import LARGEST_BATCH, USUAL_BATCH, batch_for, least_budget
+from rtframe_plugins.monte_carlo.method import MonteCarlo
 
 
 class ActiveLearning(Method):
@@ -23,19 +21,27 @@ class ActiveLearning(Method):
         None, ge=10, le=10**6, description="instead, stop when no interval is wider than that of so many plain samples"
     )
     batch: int | None = Field(
-        None, ge=1, le=1000, description="points a round; default 8, or the workers for each case if they are more"
+        None,
+        ge=1,
+        le=LARGEST_BATCH,
+        description="points a round; default 8, or the workers for each case if they are more",
     )
 
     def prepared(self, case: Case) -> Self:
-        Goal.check(self.target_cov, self.match_samples)
-        widest = min(case.workers, math.ceil(self.max_calls / FEWEST_BATCHES), 1000)
-        return self.model_copy(update={"batch": self.batch or max(USUAL_BATCH, widest)})
+        if self.target_cov and self.match_samples:
+            raise StudyError("target_cov and match_samples each say when to stop; give one", "match_samples")
+        return self.model_copy(update={"batch": self.batch or batch_for(case.workers, self.max_calls)})
 
     def extends(self, earlier: Self) -> bool:
         return self.max_calls >= earlier.max_calls and self == earlier.model_copy(update={"max_calls": self.max_calls})
 
     def run(self, evaluator: Evaluator) -> Iterable[Result]:
+        batch, goal = self.batch or USUAL_BATCH, Goal(self.target_cov, self.match_samples)
+        if self.max_calls < (least := least_budget(len(evaluator.variables), batch)):
+            why = f"pf is from plain samples, since a surrogate needs max_calls = {least} or more"
+            plain = MonteCarlo(samples=self.max_calls).run(evaluator)
+            return [replace(each, warnings=(*each.warnings, why), converged=not goal.asked) for each in plain]
         # scikit-learn takes a second to import.
-        from rtframe_plugins.active_learning.learner import learn
+        from rtframe_plugins.active_learning.learner import Learner
 
-        return learn(evaluator, self.max_calls, self.batch or USUAL_BATCH, Goal(self.target_cov, self.match_samples))
+        return Learner(evaluator, self.max_calls, batch, goal).results()

@@ -77,13 +77,11 @@ class Survey:
 
 def integrate(
     surrogate: Surrogate, centres: Floats | None, dimension: int, rng: np.random.Generator
-) -> tuple[dict[str, tuple[float, float]], dict[str, dict[str, float | None]]]:
-    """On many fresh populations: each pf by the means, with its standard error, and the responses' statistics."""
+) -> dict[str, tuple[float, float]]:
+    """On many fresh populations: each pf by the means, with its standard error."""
     shares: dict[str, list[float]] = {}
     for _ in range(REPEATS):
         population = populate(dimension, centres, rng)
         for name, fails in surrogate.fails(surrogate.forecast(population.u)).items():
             shares.setdefault(name, []).append(population.share(fails.astype(float)))
-    integrals = {name: (fmean(values), stdev(values) / math.sqrt(REPEATS)) for name, values in shares.items()}
-    plain = populate(dimension, None, rng)
-    return integrals, surrogate.statistics(surrogate.forecast(plain.u), plain.weights)
+    return {name: (fmean(values), stdev(values) / math.sqrt(REPEATS)) for name, values in shares.items()}

@@ -29,9 +29,9 @@ class Process:
         self._y = (scaled - self._centre) / self._scale
         # An even pick, since tuning costs the cube of the count.
         rows = np.unique(np.linspace(0, len(u) - 1, MOST_TO_TUNE_ON).round().astype(int))
-        search = _Search(u.shape[1], earlier and earlier._fit.kernel_.theta)
+        search = _Search(u.shape[1], earlier._fit.kernel_.theta if earlier else None)
         tuned = GaussianProcessRegressor(_kernel(u.shape[1]), optimizer=search).fit(u[rows], self._y[rows])
-        self._fit = GaussianProcessRegressor(tuned.kernel_, optimizer=None).fit(u, self._y)
+        self._fit: Any = GaussianProcessRegressor(tuned.kernel_, optimizer=None).fit(u, self._y)
         self.evidence = -search.least - len(rows) * math.log(self._scale) - logarithmic * scaled[rows].sum()
         """The log of how likely the values are, in their own units, so that the two scales can be compared."""
         self.noise = math.sqrt(self._fit.kernel_.k2.noise_level)

@@ -27,8 +27,6 @@ class Response:
         """What stands in if there is no process."""
         self.flaw = ""
         """Why nothing can be learned from its values."""
-        self.complete = True
-        """Every point has given a value."""
         self.caution = CAUTION
         """Widens the process's own errors, to what the checks have shown."""
         self.explained: float | None = None
@@ -46,7 +44,6 @@ class Response:
             surprises = (self.process.standardised(values[-fresh:]) - mean) / np.hypot(std, self.process.noise)
             self._surprises.extend(surprises[np.isfinite(surprises)])
         rows = np.flatnonzero(np.abs(values) < 1e150)
-        self.complete = len(rows) == len(values)
         self._rows = rows = np.union1d(rows[: MOST_VALUES // 5], rows[-MOST_VALUES * 4 // 5 :])
         known, self.process, self.constant, self.flaw = values[rows], None, np.nan, ""
         if len(rows) < FEWEST_VALUES:

@@ -77,7 +77,10 @@ class Review:
             return self.survey.chances[name], self.survey.chances[name]
         if name not in self._guesses:
             worst, unresolved = self._classified(name, self._evidence.not_safe(name)), self._evidence.unresolved(name)
-            self._guesses[name] = worst, self._classified(name, self._evidence.failed(name)) if unresolved.any() else worst
+            self._guesses[name] = (
+                worst,
+                self._classified(name, self._evidence.failed(name)) if unresolved.any() else worst,
+            )
         return self._guesses[name]
 
     def _classified(self, name: str, happened: Flags) -> Floats:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtri
 
-from rtframe import Batch, Evaluator
+from rtframe import Evaluator
+from rtframe_plugins.active_learning.evidence import Evidence
 from rtframe_plugins.active_learning.response import Response, responses_of
 from rtframe_plugins.arrays import Flags, Floats
 
@@ -32,10 +33,9 @@ class Surrogate:
         self._evaluator = evaluator
         self.responses = {name: Response(name, evaluator) for name in responses_of(evaluator)}
 
-    def learn(self, u: Floats, batches: list[Batch]) -> None:
+    def learn(self, evidence: Evidence) -> None:
         for name, response in self.responses.items():
-            columns = [batch.responses.get(name, np.full(len(batch), np.nan)).ravel() for batch in batches]
-            response.learn(u, np.concatenate(columns), len(batches[-1]))
+            response.learn(evidence.u, evidence.values(name), len(evidence.batches[-1]))
 
     def forecast(self, u: Floats, left_out: bool = False) -> Forecast:
         found = {name: (each.left_out if left_out else each.predict)(u) for name, each in self.responses.items()}
@@ -76,13 +76,3 @@ class Surrogate:
             noise[::2] *= np.sqrt((NOISE_TAIL - 2) / rng.chisquare(NOISE_TAIL, noise[::2].shape))
             errors[name] = scales * (each.error_paths(forecast.u, count, rng) + each.noise * noise)
         return {name: np.broadcast_to(fails, shape) for name, fails in self.fails(forecast, errors).items()}
-
-    def statistics(self, forecast: Forecast, weights: Floats) -> dict[str, dict[str, float | None]]:
-        """The mean and std of each response, with its noise."""
-        found: dict[str, dict[str, float | None]] = {}
-        for name, each in self.responses.items():
-            values = each.restored(forecast.means[name] + each.noise * np.array([[-1], [1]]))
-            mean = float(np.average(values.mean(axis=0), weights=weights))
-            variance = np.average(((values - mean) ** 2).mean(axis=0), weights=weights)
-            found[name] = {"mean": mean, "std": float(np.sqrt(variance))}
-        return found
