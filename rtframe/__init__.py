@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from rtframe.errors import StudyError as StudyError
     from rtframe.hooks import hookimpl as hookimpl
     from rtframe.method import Case as Case
+    from rtframe.method import Cohort as Cohort
     from rtframe.method import Evaluator as Evaluator
     from rtframe.method import JointDistribution as JointDistribution
     from rtframe.method import Method as Method
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Batch": "batch",
     "Case": "method",
+    "Cohort": "method",
     "Column": "tables.columns",
     "Design": "model",
     "Distribution": "probability.distribution",

@@ -1,7 +1,6 @@
 """The two errors a user is meant to read, and helpers for wording them."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from difflib import get_close_matches
 
 
@@ -20,17 +19,23 @@ class RunError(RuntimeError):
     """A run with valid input could not finish. What it had stored can be resumed."""
 
 
-@contextmanager
-def located(key: str = "", file: str = "") -> Iterator[None]:
-    """Put the errors raised inside under `key` of `file`, so that inner code needs only its local key."""
-    try:
-        yield
-    except StudyError as error:
-        if not error.file:
-            error.key = ".".join(part for part in (key, error.key) if part)
-            error.file = file
+class located:
+    """Put the errors raised inside under `key` of `file`, so that inner code needs only its local key.
+
+    A class, since a generator would cost more than most of the checks that it wraps.
+    """
+
+    def __init__(self, key: str = "", file: str = "") -> None:
+        self._key, self._file = key, file
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, StudyError) and not error.file:
+            error.key = ".".join(part for part in (self._key, error.key) if part)
+            error.file = self._file
             error.args = (error.message, error.key, error.file)
-        raise
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

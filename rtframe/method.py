@@ -1,12 +1,12 @@
 """What a method plugin implements, and what it is given."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Protocol, Self
 
-from rtframe.arrays import Floats
+from rtframe.arrays import Floats, Integers
 from rtframe.batch import Batch
 from rtframe.result import Result
 from rtframe.schema import Schema
@@ -101,6 +101,40 @@ class Evaluator(Protocol):
         """
 
 
+class Cohort(Protocol):
+    """Cases of a sweep that differ only in their numbers, and whose models all work on arrays.
+
+    They are numbered from 0. `cases` gives the case of each row of `u`. The other names mean what an Evaluator's do.
+    """
+
+    def __len__(self) -> int: ...
+
+    @property
+    def variables(self) -> tuple[str, ...]: ...
+
+    @property
+    def limit_states(self) -> tuple[str, ...]: ...
+
+    @property
+    def systems(self) -> Mapping[str, tuple[str, tuple[str, ...]]]: ...
+
+    @property
+    def moments(self) -> Mapping[str, tuple[Floats, Floats]]:
+        """Each variable's mean and std in every case."""
+
+    @property
+    def nominals(self) -> Mapping[str, Floats]:
+        """Each variable's in every case; NaN where it has none."""
+
+    def to_physical(self, cases: Integers, u: Floats) -> Mapping[str, Floats]: ...
+
+    def refitted(self, name: str, means: Floats, stds: Floats, u: Floats) -> Mapping[str, Floats]:
+        """`to_physical` of one point a case, with one variable fitted to these; NaN where it cannot be."""
+
+    def evaluate(self, cases: Integers, u: Floats) -> Batch:
+        """The rows come back in the order asked."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Case:
     """What is known of a case before anything is evaluated. The other names mean what an Evaluator's do."""
@@ -134,6 +168,13 @@ class Method(Schema):
     @abstractmethod
     def run(self, evaluator: Evaluator) -> Iterable[Result]:
         """One result for each of `evaluator.limit_states`. Several cases may be running at once, in threads."""
+
+    def run_together(self, cohort: Cohort) -> Sequence[Iterable[Result] | None]:
+        """A faster way to what `run` gives, for each case; None leaves that case to `run`. It runs on a worker.
+
+        A case's result must not depend on which others share its cohort.
+        """
+        return [None] * len(cohort)
 
     def extends(self, earlier: Self) -> bool:
         """Whether a run with the `earlier` options may be resumed with these: it asked for the same first points."""

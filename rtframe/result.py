@@ -83,6 +83,13 @@ class Results:
 
 def plain(value: Any) -> Any:
     """`value` as strict JSON data: NumPy's types become Python's, and NaN and infinity become None."""
+    # The common types first, by identity: a large sweep converts millions of values.
+    if (kind := type(value)) is float:
+        return value if math.isfinite(value) else None
+    if kind is dict:
+        return {str(key): plain(item) for key, item in value.items()}
+    if value is None or kind in (str, int, bool):
+        return value
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -91,7 +98,7 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    if value is None or isinstance(value, str | int):
+    if isinstance(value, str | int):
         return value
     if callable(value):
         return f"<function {getattr(value, '__qualname__', type(value).__qualname__)}>"

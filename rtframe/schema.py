@@ -18,9 +18,10 @@ class Schema(BaseModel):
     def _check_keys(cls, table: Any) -> Any:
         if not isinstance(table, Mapping):
             return table
+        fields = cls.model_fields
         for key, value in table.items():
-            if key in cls.model_fields:
-                annotation = cls.model_fields[key].annotation
+            if key in fields:
+                annotation = fields[key].annotation
                 # pydantic would read true as the number 1.
                 if isinstance(value, bool) and not {bool, Any} & {annotation, *get_args(annotation)}:
                     raise StudyError("true or false makes no sense here; give a value", key)

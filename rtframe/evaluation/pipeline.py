@@ -16,8 +16,12 @@ from rtframe.study.problem import Problem
 
 
 def evaluate(problem: Problem, runner: Runner, index: Integers, u: Floats) -> Batch:
+    return evaluate_at(problem, runner, index, u, problem.joint.to_physical(u))
+
+
+def evaluate_at(problem: Problem, runner: Runner, index: Integers, u: Floats, variables: dict[str, Floats]) -> Batch:
+    """The problem's constants and design values may be columns too."""
     count = len(index)
-    variables = problem.joint.to_physical(u)
     values = _fixed_values(problem) | variables
     responses: dict[str, Floats] = {}
     at_least: dict[str, Floats] = {}

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -13,9 +12,10 @@ from rtframe.arrays import Floats
 from rtframe.batch import Batch, merge
 from rtframe.evaluation import pipeline
 from rtframe.evaluation.tally import Tally
+from rtframe.execution.completion import completed
 from rtframe.execution.requests import BlocksRequest, PointsRequest, Request
 from rtframe.execution.tasks import Block, Done, summary_text
-from rtframe.result import Result, result_from_dict
+from rtframe.result import Result
 from rtframe.store.contents import CaseContents
 from rtframe.study.problem import Problem
 
@@ -114,27 +114,4 @@ class CaseEvaluator:
 
     def run_method(self) -> tuple[Result, ...]:
         results = tuple(self._problem.method.run(self))
-        if missing := set(self.limit_states) - {result.limit_state for result in results}:
-            raise ValueError(f"the method gave no result for {', '.join(sorted(missing))}")
-        return tuple(self._completed(result) for result in results)
-
-    def _completed(self, result: Result) -> Result:
-        unresolved = max(result.unresolved, self._tally.counts.get(result.limit_state, 0))
-        warnings = list(result.warnings)
-        if reasons := self._tally.reasons.get(result.limit_state):
-            warnings.insert(0, f"{unresolved} of {self.calls} evaluations are unresolved ({'; '.join(reasons)})")
-        designs = {use.name: use.design for use in self._problem.models if use.design}
-        warnings += [f"{name}: {warning}" for name, design in designs.items() for warning in design.warnings]
-        described = {name: {"basis": design.basis, **design.responses} for name, design in designs.items()}
-        added = {"design": described, "choices": self.joint.choices}
-        result = replace(
-            result,
-            details={**result.details, **{key: value for key, value in added.items() if value}},
-            case=self._problem.case,
-            method=self._problem.method_name,
-            calls=result.calls or self.calls,
-            unresolved=unresolved,
-            warnings=tuple(warnings),
-        )
-        # Through JSON, so that a result is the same fresh or loaded.
-        return result_from_dict(result.to_dict())
+        return completed(results, self._problem, self.calls, self._tally)

@@ -42,6 +42,13 @@ class Monitor:
         self._calls_of_done_cases += calls
         self._cases_done += 1
 
+    def case_solved(self, results: Sequence[Result]) -> None:
+        """In a cohort, whose evaluations are not reported one by one."""
+        calls = max(result.calls for result in results)
+        self._fresh += calls
+        self._calls_of_done_cases += calls
+        self._cases_done += 1
+
     def message(self, text: str) -> None:
         self._tell(lambda observer: observer.message(text))
 

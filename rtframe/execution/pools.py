@@ -9,7 +9,7 @@ from queue import Empty, Queue, SimpleQueue
 from typing import Any
 
 from rtframe.errors import RunError, StudyError
-from rtframe.execution.tasks import Done, Task, Worker
+from rtframe.execution.tasks import Done, Solved, Task, Worker
 from rtframe.processes.child import Child, ChildDied
 from rtframe.study.problem import Problem
 
@@ -17,7 +17,7 @@ from rtframe.study.problem import Problem
 @dataclass(frozen=True)
 class Finished:
     worker: int
-    done: Done
+    done: Done | Solved
 
 
 # Not a SimpleQueue: in Python 3.11, its get() blocks for ever if a short timeout runs out just as it starts.
@@ -35,11 +35,11 @@ def reportable(error: BaseException, source: str) -> BaseException:
 class WorkerThread:
     """Does tasks in turn, which leaves the main thread free for messages and signals."""
 
-    def __init__(self, number: int, execute: Callable[[Task], Done], inbox: Inbox) -> None:
+    def __init__(self, number: int, execute: Callable[[Task], Done | Solved], inbox: Inbox) -> None:
         self.tasks: SimpleQueue[Task | None] = SimpleQueue()
         threading.Thread(target=self._work, args=(number, execute, inbox), daemon=True).start()
 
-    def _work(self, number: int, execute: Callable[[Task], Done], inbox: Inbox) -> None:
+    def _work(self, number: int, execute: Callable[[Task], Done | Solved], inbox: Inbox) -> None:
         try:
             while (task := self.tasks.get()) is not None:
                 inbox.put(Finished(number, execute(task)))
@@ -55,12 +55,12 @@ class _WorkerProcess:
     def add_cases(self, problems: Sequence[Problem]) -> None:
         self._unsent += problems
 
-    def execute(self, task: Task) -> Done:
+    def execute(self, task: Task) -> Done | Solved:
         try:
             if self._unsent:
                 self._child.call("add_cases", self._unsent)
                 self._unsent = []
-            done: Done = self._child.call("execute", task)
+            done: Done | Solved = self._child.call("execute", task)
         except ChildDied as death:
             raise RunError(f"a worker {death}; if a model did that, give it isolate = true") from None
         return done

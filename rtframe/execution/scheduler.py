@@ -6,11 +6,13 @@ from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from rtframe.execution.cohort import Solution, cohorts
 from rtframe.execution.evaluator import Abandoned, CaseEvaluator
 from rtframe.execution.monitor import Monitor
 from rtframe.execution.pools import Finished, LocalPool, reportable
 from rtframe.execution.requests import SECONDS_A_TASK, Request
 from rtframe.execution.signals import StopSignals
+from rtframe.execution.tasks import Done, Solved, Task, Together
 from rtframe.result import Result
 from rtframe.store.store import Store
 from rtframe.study.problem import Problem
@@ -33,6 +35,9 @@ class Scheduler:
                 self._waiting.append(case)
             else:
                 monitor.case_finished(case, stored)
+        self._cohorts = deque(cohorts(problems, self._waiting, pool.size))
+        self._in_cohorts = {case for cases in self._cohorts for case in cases}
+        self._waiting = deque(case for case in self._waiting if case not in self._in_cohorts)
         self._running: dict[int, Request | None] = {}
         """The latest request of each running case."""
         self._open: deque[Request] = deque()
@@ -47,7 +52,7 @@ class Scheduler:
 
     def run(self, signals: StopSignals) -> None:
         try:
-            while self._waiting or self._running:
+            while self._waiting or self._running or self._in_cohorts:
                 self._start_cases()
                 self._dispatch()
                 event = self._pool.receive(timeout=0.1)
@@ -95,6 +100,9 @@ class Scheduler:
                 request.answers.put(None)
 
     def _dispatch(self) -> None:
+        while self._cohorts and self._idle:
+            cases = self._cohorts.popleft()
+            self._send(next(iter(self._idle)), Together(cases, list(map(self._store.row_limit, cases))))
         while self._open and (free := self._idle or self._could_queue):
             request = self._open[0]
             seconds_each = self._seconds_each.get(request.case, math.inf)
@@ -103,9 +111,11 @@ class Scheduler:
             if (task := request.next_task(seconds_each, self._pool.size)) is None:
                 self._open.popleft()
                 continue
-            worker = next(iter(free))
-            self._hold(worker, +1)
-            self._pool.send(worker, task)
+            self._send(next(iter(free)), task)
+
+    def _send(self, worker: int, task: Task) -> None:
+        self._hold(worker, +1)
+        self._pool.send(worker, task)
 
     def _hold(self, worker: int, change: int) -> None:
         self._held[worker] += change
@@ -118,7 +128,11 @@ class Scheduler:
         match event:
             case Request():
                 self._open.append(event)
-            case Finished(worker=worker, done=done):
+            case Finished(worker=worker, done=Solved(solutions=solutions)):
+                self._hold(worker, -1)
+                for case, solution in solutions.items():
+                    self._take(case, solution)
+            case Finished(worker=worker, done=Done() as done):
                 self._hold(worker, -1)
                 self._seconds_each[done.case] = max(done.seconds, 1e-9) / done.count
                 if done.rows is not None:
@@ -134,3 +148,13 @@ class Scheduler:
                 self._monitor.case_finished(case, results)
             case BaseException():
                 raise event
+
+    def _take(self, case: int, solution: Solution | None) -> None:
+        self._in_cohorts.remove(case)
+        if solution is None:
+            self._waiting.append(case)
+            return
+        if solution.rows is not None:
+            self._store.add_rows(case, solution.rows)
+        self._store.add_results(case, solution.results)
+        self._monitor.case_solved(solution.results)

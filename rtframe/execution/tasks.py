@@ -13,6 +13,7 @@ from rtframe.batch import Batch, take
 from rtframe.evaluation.pipeline import evaluate
 from rtframe.evaluation.runner import Runner
 from rtframe.evaluation.tally import Tally, unresolved_rows
+from rtframe.execution.cohort import CohortEvaluator, Solution
 from rtframe.study.problem import Problem
 
 
@@ -36,7 +37,21 @@ class Block:
     """Rows with a lower index come back too, to be stored."""
 
 
-Task = Points | Block
+@dataclass(frozen=True)
+class Together:
+    """Whole cases, for their method's `run_together`."""
+
+    cases: list[int]
+    keep_below: list[int]
+
+
+Task = Points | Block | Together
+
+
+@dataclass(frozen=True)
+class Solved:
+    solutions: dict[int, Solution | None]
+    """By case; None for one that is still to be run alone."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +80,10 @@ class Worker:
     def add_cases(self, problems: Sequence[Problem]) -> None:
         self._problems += problems
 
-    def execute(self, task: Task) -> Done:
+    def execute(self, task: Task) -> Done | Solved:
+        if isinstance(task, Together):
+            cohort = CohortEvaluator([self._problems[case] for case in task.cases], self._runner, task.keep_below)
+            return Solved(dict(zip(task.cases, cohort.solve(), strict=True)))
         started, problem = time.perf_counter(), self._problems[task.case]
         if isinstance(task, Points):
             batch = evaluate(problem, self._runner, task.index, task.u)

@@ -1,5 +1,6 @@
 import math
 from collections.abc import Callable, Collection, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,25 @@ from rtframe.expressions.parser import Apply, Step, parse
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
 
+@lru_cache(maxsize=4096)
+def _parsed(source: str) -> tuple[tuple[Step, ...], tuple[str, ...]]:
+    """The steps and the names. Every case of a sweep asks again."""
+    steps = tuple(parse(source))
+    return steps, tuple(dict.fromkeys(step for step in steps if isinstance(step, str)))
+
+
 class Expression:
     """A parsed expression, or a plain number."""
 
     def __init__(self, source: str | float) -> None:
-        self._steps: list[Step] = parse(source) if isinstance(source, str) else [float(source)]
-        self.names = tuple(dict.fromkeys(step for step in self._steps if isinstance(step, str)))
+        self._source = source
+        self._steps, self.names = _parsed(source) if isinstance(source, str) else ((float(source),), ())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Expression) and self._source == other._source
+
+    def __hash__(self) -> int:
+        return hash(self._source)
 
     @property
     def is_comparison(self) -> bool:
@@ -35,7 +49,10 @@ class Expression:
 
     def number(self, constants: Mapping[str, float]) -> float:
         self.require_names(constants, "constant")
-        value = float(self.evaluate({name: np.float64(constants[name]) for name in self.names}))
+        if len(self._steps) == 1 and not isinstance(only := self._steps[0], Apply):
+            value = float(constants[only] if isinstance(only, str) else only)
+        else:
+            value = float(self.evaluate({name: np.float64(constants[name]) for name in self.names}))
         if not math.isfinite(value):
             raise StudyError(f"comes to {value}; it must be a finite number")
         return value

@@ -32,6 +32,10 @@ class Uniform(ByMoments):
         limits = super()._without_moments()
         return limits and _ordered(*limits)
 
+    def _known_moments(self) -> tuple[float, float] | None:
+        lower, upper = self._parameters
+        return super()._known_moments() or ((lower + upper) / 2, (upper - lower) / math.sqrt(12))
+
     def frozen(self) -> Any:
         lower, upper = self._parameters
         return stats().uniform(lower, upper - lower)

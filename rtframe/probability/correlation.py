@@ -1,7 +1,8 @@
 """The correlation in normal space that gives two variables the one asked for."""
 
 import math
-from functools import cache
+from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from rtframe.errors import StudyError
 from rtframe.probability.distribution import Distribution
 from rtframe.probability.families import Lognormal, Normal
 from rtframe.probability.moments import moments_of
+from rtframe.probability.shapes import LOCATION_AND_SCALE
 
 _QUADRATURE_POINTS = 96
 
@@ -23,13 +25,25 @@ def normal_correlation(first: Distribution, second: Distribution, rho: float) ->
         raise StudyError("a variable with no finite std has no correlation; lighten its tail or drop the pair")
     if type(first) is type(second) is Lognormal:
         return _of_lognormals(std / mean, other_std / other_mean, rho)
+    if (one := _standard(first)) and (other := _standard(second)):
+        return _of_shapes(one, other, rho)
     return _by_quadrature(first, second, std * other_std, rho)
 
 
-def same_shape(first: Distribution, second: Distribution) -> bool:
-    """Whether they differ only in location and scale, which change no correlation."""
-    one, other = (np.diff(marginal.from_normal(np.arange(-3.0, 4))) for marginal in (first, second))
-    return bool(np.allclose(one * other.sum(), other * one.sum(), rtol=1e-11, atol=0))
+def _standard(marginal: Distribution) -> tuple[Any, ...] | None:
+    """The family and the cov of a variable with the same shape and a mean of 1, where that is simply said."""
+    if type(marginal) in LOCATION_AND_SCALE:
+        return type(marginal), 1.0
+    mean, std = moments_of(marginal)
+    # Rounded, since the last digit of a cov follows the mean.
+    return (Lognormal, float(f"{std / mean:.14g}")) if type(marginal) is Lognormal else None
+
+
+@lru_cache(maxsize=4096)
+def _of_shapes(first: tuple[Any, ...], second: tuple[Any, ...], rho: float) -> float:
+    """The cases of a sweep often differ in location and scale alone."""
+    one, other = (family(mean=1.0, std=cov) for family, cov in (first, second))
+    return _by_quadrature(one, other, first[1] * second[1], rho)
 
 
 def _of_lognormals(cov: float, other_cov: float, rho: float) -> float:

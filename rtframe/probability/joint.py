@@ -3,16 +3,17 @@
 import math
 from collections.abc import Mapping
 from copy import copy
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from rtframe.arrays import Floats
 from rtframe.errors import StudyError
-from rtframe.probability.correlation import normal_correlation, same_shape
+from rtframe.probability.correlation import normal_correlation
 from rtframe.probability.distribution import Distribution
 from rtframe.probability.implicit import Choice
 from rtframe.probability.moments import ByMoments, moments_of
+from rtframe.probability.shapes import same_shape
 
 Pairs = Mapping[tuple[str, str], float]
 
@@ -24,8 +25,10 @@ class Joint:
         self.names = tuple(sorted(marginals))
         self.marginals = {name: marginals[name] for name in self.names}
         self._rho, self._normal_rho = rho, normal_rho
-        self._linked = sorted({self.names.index(name) for name in {name for pair in rho for name in pair}})
-        self._root = _symmetric_root(self._matrix(normal_rho)[np.ix_(self._linked, self._linked)])
+        self.linked = sorted({self.names.index(name) for name in {name for pair in rho for name in pair}})
+        """The columns that are correlated with another."""
+        among = self._matrix(normal_rho)[np.ix_(self.linked, self.linked)].tobytes() if rho else b""
+        self.root = _symmetric_root(among, len(self.linked))
 
     def _matrix(self, pairs: Pairs) -> Floats:
         matrix, places = np.eye(len(self.names)), {name: place for place, name in enumerate(self.names)}
@@ -57,10 +60,10 @@ class Joint:
     def to_physical(self, u: Floats) -> dict[str, Floats]:
         z = list(u.T)
         # No matrix product: BLAS rounds a row differently as the size of the batch changes.
-        mixed = np.zeros((len(self._linked), len(u)))
-        for weights, source in zip(self._root.T, self._linked, strict=True):
+        mixed = np.zeros((len(self.linked), len(u)))
+        for weights, source in zip(self.root.T, self.linked, strict=True):
             mixed += weights[:, None] * z[source]
-        for column, values in zip(self._linked, mixed, strict=True):
+        for column, values in zip(self.linked, mixed, strict=True):
             z[column] = values
         with np.errstate(all="ignore"):
             return {
@@ -70,21 +73,21 @@ class Joint:
 
     def to_standard(self, values: Mapping[str, Floats]) -> Floats:
         z = np.column_stack([_to_normal(marginal, values[name]) for name, marginal in self.marginals.items()])
-        if self._linked:
-            z[:, self._linked] = np.linalg.solve(self._root, z[:, self._linked].T).T
+        if self.linked:
+            z[:, self.linked] = np.linalg.solve(self.root, z[:, self.linked].T).T
         return z
 
     def with_moments(self, name: str, mean: float, std: float) -> "Joint | None":
         old = self.marginals[name]
-        if not (isinstance(old, ByMoments) and math.isfinite(mean) and math.isfinite(std)):
+        if (new := refitted(old, mean, std)) is None:
             return None
         try:
-            marginals = self.marginals | {name: old.with_moments(mean, std)}
+            marginals = self.marginals | {name: new}
             changed = [pair for pair, rho in self._rho.items() if rho and name in pair]
-            if not changed or same_shape(old, marginals[name]):
+            if not changed or same_shape(old, new):
                 return self._with_marginals(marginals)
-            refitted = {(a, b): normal_correlation(marginals[a], marginals[b], self._rho[a, b]) for a, b in changed}
-            return Joint(marginals, self._rho, {**self._normal_rho, **refitted})
+            adjusted = {(a, b): normal_correlation(marginals[a], marginals[b], self._rho[a, b]) for a, b in changed}
+            return Joint(marginals, self._rho, {**self._normal_rho, **adjusted})
         except StudyError:
             return None
 
@@ -95,9 +98,20 @@ class Joint:
         return twin
 
 
-def _symmetric_root(matrix: Floats) -> Floats:
+def refitted(marginal: Distribution | None, mean: float, std: float) -> Distribution | None:
+    """None if its family cannot be given these moments."""
+    if not (isinstance(marginal, ByMoments) and math.isfinite(mean) and math.isfinite(std)):
+        return None
+    try:
+        return marginal.with_moments(mean, std)
+    except StudyError:
+        return None
+
+
+@lru_cache(maxsize=16)
+def _symmetric_root(matrix: bytes, size: int) -> Floats:
     """Unlike Cholesky's root, it treats every variable alike."""
-    eigenvalues, vectors = np.linalg.eigh(matrix)
+    eigenvalues, vectors = np.linalg.eigh(np.frombuffer(matrix).reshape(size, size))
     if (eigenvalues < 1e-10).any():
         raise StudyError(
             "these correlations contradict one another (their matrix is not positive definite); "

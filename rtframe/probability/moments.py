@@ -90,5 +90,7 @@ class ByMoments(Distribution):
 def moments_of(marginal: Distribution) -> tuple[float, float]:
     """Mean and std; not finite where a tail is too heavy for them."""
     known = marginal._known_moments() if isinstance(marginal, ByMoments) else None
+    if known:
+        return known
     with np.errstate(all="ignore"):
-        return known or (float(marginal.frozen().mean()), float(marginal.frozen().std()))
+        return float(marginal.frozen().mean()), float(marginal.frozen().std())

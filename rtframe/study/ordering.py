@@ -1,13 +1,15 @@
 """Ordering things that refer to one another."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
 
 from rtframe.errors import StudyError
 
 
-def dependency_order(needs: Mapping[str, Iterable[str]]) -> list[str]:
+def dependency_order(needs: Mapping[str, Collection[str]]) -> list[str]:
     """The keys, each after those of its needs that are keys too."""
+    if not any(other in needs for needed in needs.values() for other in needed):
+        return list(needs)
     sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(needs, ()))
     for name, needed in needs.items():
         sorter.add(name, *(other for other in needed if other in needs))

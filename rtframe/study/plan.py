@@ -15,7 +15,6 @@ from rtframe.model import Signature
 from rtframe.probability.implicit import Control
 from rtframe.registry import Registry
 from rtframe.result import plain
-from rtframe.schema import validate
 from rtframe.study import sweep
 from rtframe.study.average import Averaged, averaged
 from rtframe.study.calibration import Group, groups_of
@@ -24,6 +23,7 @@ from rtframe.study.implicit import choices_of, require_suited, without_controls
 from rtframe.study.models import ModelShelf, check_references
 from rtframe.study.ordering import dependency_order
 from rtframe.study.problem import ModelUse, Problem, case_label
+from rtframe.study.reuse import Reuse
 from rtframe.study.spec import AnalysisSpec, CaseSpec
 from rtframe.study.statistics import StatisticsShelf
 from rtframe.study.study import Study, file_of, tables_of
@@ -50,7 +50,7 @@ def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
     folder = (study.path.parent if study.path else Path()).absolute()
     specs: list[CaseSpec] = []
     problems: list[Problem] = []
-    statistics = StatisticsShelf(registry)
+    statistics, reuse = StatisticsShelf(registry), Reuse()
     with located(file=file_of(study)), Runner() as runner:
         shelf = ModelShelf(registry, folder, runner)
         cases = sweep.cases(document)
@@ -60,8 +60,8 @@ def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
                 if variant.pop("average") != document["average"]:
                     raise StudyError("the sweep cannot set this table; give it once for the study", "average")
                 variant["variables"] = statistics.filled_in(variant["variables"])
-                specs.append(validate(CaseSpec, variant | {"calibration": variant["calibration"] or None}))
-                problems.append(_problem(plain(case), specs[-1], registry, shelf, workers_each))
+                specs.append(reuse.spec(variant | {"calibration": variant["calibration"] or None}))
+                problems.append(_problem(plain(case), specs[-1], registry, shelf, reuse, workers_each))
             except StudyError as error:
                 if case and (problems or any("." not in key or error.key.startswith(key) for key in case)):
                     raise StudyError(f"{error.message} (in the case {case_label(case)})", error.key) from None
@@ -78,7 +78,7 @@ def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
     def vary(case: int, constants: Mapping[str, float]) -> Problem:
         labels = {**problems[case].case, **{f"constants.{name}": value for name, value in constants.items()}}
         spec = specs[case].model_copy(update={"constants": {**specs[case].constants, **constants}})
-        return _problem(labels, spec, registry, shelf, workers_each)
+        return _problem(labels, spec, registry, shelf, reuse, workers_each)
 
     stored = plain(document | {"sweep": sweep.swept_values(document)})
     for table, used in (("calibration", groups), ("average", averages)):
@@ -90,14 +90,16 @@ def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
     )
 
 
-def _problem(case: Mapping[str, Any], spec: CaseSpec, registry: Registry, shelf: ModelShelf, workers: int) -> Problem:
+def _problem(
+    case: Mapping[str, Any], spec: CaseSpec, registry: Registry, shelf: ModelShelf, reuse: Reuse, workers: int
+) -> Problem:
     with located("analysis"):
-        method_name, method = _method(spec.analysis, registry)
+        method_name, method = reuse.made(spec.analysis, None, lambda: _method(spec.analysis, registry))
     controls = dict.fromkeys(method.controls(), Control())
     with without_controls(controls, spec.variables):
         with located("constants"):
             constants = evaluate_constants({key: item for key, item in spec.constants.items() if key not in controls})
-        joint = build_joint(spec, constants, registry)
+        joint = build_joint(spec, constants, registry, reuse)
     with located("limit_states"):
         limit_states = _limit_states(spec)
     with located("systems"):

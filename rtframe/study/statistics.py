@@ -1,11 +1,13 @@
 """Filling in the variables that name published statistics."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from rtframe.errors import StudyError, located, suggest
 from rtframe.probability.statistic import Statistic
 from rtframe.registry import Registry
+from rtframe.study.reuse import Reuse
 
 _REPLACEABLE = ("nominal", "bias", "cov", "dist")
 
@@ -14,7 +16,7 @@ class StatisticsShelf:
     """Remembers the figures that it has handed out, so that the result file holds them."""
 
     def __init__(self, registry: Registry) -> None:
-        self._registry = registry
+        self._registry, self._reuse = registry, Reuse()
         self.used: dict[str, str] = {}
 
     def filled_in(self, variables: Any) -> Any:
@@ -25,7 +27,7 @@ class StatisticsShelf:
         for name, table in variables.items():
             if isinstance(table, Mapping) and "statistics" in table:
                 with located(f"variables.{name}"):
-                    filled[name] = self._table(table)
+                    filled[name] = self._reuse.made(table, None, partial(self._table, table))
         return filled
 
     def _table(self, table: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from rtframe.probability.joint import Joint
 from rtframe.registry import Registry
 from rtframe.schema import validate
 from rtframe.study.ordering import dependency_order
+from rtframe.study.reuse import Reuse
 from rtframe.study.spec import CaseSpec, CorrelationSpec, VariableSpec
 
 
@@ -29,14 +30,14 @@ def evaluate_constants(formulas: Mapping[str, float | str]) -> dict[str, float]:
     return constants
 
 
-def build_joint(spec: CaseSpec, constants: Mapping[str, float], registry: Registry) -> Joint:
+def build_joint(spec: CaseSpec, constants: Mapping[str, float], registry: Registry, reuse: Reuse) -> Joint:
     marginals = {}
     for name, variable in spec.variables.items():
         with located(f"variables.{name}"):
             check_name(name)
             if name in constants:
                 raise StudyError("a constant has the same name; rename one of them")
-            marginals[name] = _marginal(variable, constants, registry)
+            marginals[name] = _marginal(variable, constants, registry, reuse)
 
     asked: dict[tuple[str, str], float] = {}
     normal_rho: dict[tuple[str, str], float] = {}
@@ -54,15 +55,30 @@ def build_joint(spec: CaseSpec, constants: Mapping[str, float], registry: Regist
         return Joint(marginals, asked, normal_rho)
 
 
-def _marginal(variable: VariableSpec, constants: Mapping[str, float], registry: Registry) -> Distribution:
+def _marginal(variable: VariableSpec, constants: Mapping[str, float], registry: Registry, reuse: Reuse) -> Distribution:
+    family, formulas = reuse.made(variable, None, lambda: _family_and_formulas(variable, registry))
+    numbers = {}
+    for key, formula in formulas.items():
+        with located(key):
+            numbers[key] = formula.number(constants)
+    return reuse.made(variable, tuple(numbers.values()), lambda: _fitted(family, variable.options | numbers))
+
+
+def _family_and_formulas(
+    variable: VariableSpec, registry: Registry
+) -> tuple[type[Distribution], dict[str, Expression]]:
     with located("dist"):
         family: type[Distribution] = registry.find("distributions", variable.dist)
-    parameters: dict[str, Any] = dict(variable.options)
+    formulas = {}
     for key, value in variable.options.items():
         annotation = family.model_fields[key].annotation if key in family.model_fields else None
         if isinstance(value, str) and {float, int} & {annotation, *get_args(annotation)}:
             with located(key):
-                parameters[key] = Expression(value).number(constants)
+                formulas[key] = Expression(value)
+    return family, formulas
+
+
+def _fitted(family: type[Distribution], parameters: Mapping[str, Any]) -> Distribution:
     try:
         return validate(family, parameters)
     except ArithmeticError:

@@ -1,14 +1,15 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from pydantic import Field
 
-from rtframe import Evaluator, JointDistribution, Method, Result
+from rtframe import Cohort, Evaluator, JointDistribution, Method, Result
 from rtframe_plugins.design_point import report
 from rtframe_plugins.design_point.factors import describe, physical
 from rtframe_plugins.design_point.multistart import classical_point, design_points
 from rtframe_plugins.design_point.surface import DesignPoint, Surface
+from rtframe_plugins.design_point.together.solve import solve
 from rtframe_plugins.design_point.verify import Shape, misfit_warnings
 from rtframe_plugins.lockstep import Job, drive, together
 from rtframe_plugins.normal import pf_of
@@ -43,6 +44,9 @@ class Form(Method):
         surfaces = report.surfaces_of(evaluator)
         solved = drive(evaluator, together(self._solve(surface, evaluator.joint) for surface in surfaces))
         return report.with_systems(evaluator, surfaces, solved, self.verify)
+
+    def run_together(self, cohort: Cohort) -> Sequence[Iterable[Result] | None]:
+        return solve(cohort, self.max_iterations, self.verify)
 
     def _fit(self, surface: Surface, point: DesignPoint) -> Job[Fit | None]:
         yield from ()

@@ -1,7 +1,8 @@
-from typing import Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
+from rtframe import Method
 from rtframe_plugins.design_point import paraboloid
 from rtframe_plugins.design_point.form import Fit, Form
 from rtframe_plugins.design_point.surface import DesignPoint, Surface
@@ -13,6 +14,9 @@ class Sorm(Form):
     """The second-order method: as form, with the limit state taken as a paraboloid at the design point."""
 
     design_point: Literal["first", "nearest"] = Field("nearest", description="as in form")
+
+    # FORM's way for many cases finds no curvatures.
+    run_together: ClassVar[Any] = Method.run_together
 
     def _fit(self, surface: Surface, point: DesignPoint) -> Job[Fit | None]:
         if (found := (yield from paraboloid.curvatures(surface, point))) is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from rtframe_plugins.arrays import Floats
+from rtframe_plugins.arrays import Floats, Integers
 from rtframe_plugins.design_point.multistart import probes
 from rtframe_plugins.lockstep import Job, Margin
 from rtframe_plugins.normal import generator, pf_of
@@ -15,6 +15,7 @@ POINTS, CANDIDATE_LINES = 60, 2000
 # The points fill a region with this many times the probability claimed, so that too little shows as well as too much.
 OVERSIZE = 3
 TOLERATED_FACTOR = 1.4
+STRATA = (np.arange(POINTS) + 0.5) / POINTS
 
 
 @dataclass(frozen=True)
@@ -44,26 +45,36 @@ def plane_warnings(margin: Margin, fails: int, plane: Plane) -> Job[list[str]]:
 
 def misfit_warnings(margin: Margin, fails: int, shape: Shape, pf: float) -> Job[list[str]]:
     """`fails` is the sign that turns the margin's values into g."""
-    rng, rarer = generator(0, 1), 1 if pf <= 0.5 else -1
-    across = rng.standard_normal((CANDIDATE_LINES, margin.dimension))
+    across, rarer = candidate_lines(margin.dimension), 1 if pf <= 0.5 else -1
     across -= np.outer(across @ shape.alpha, shape.alpha)
     log_claims = log_ndtr(-rarer * shape.thresholds(across))
     log_spans = np.minimum(log_claims + np.log(OVERSIZE), 0)
-    chances, strata = np.exp(log_spans - log_spans.max()), (np.arange(POINTS) + 0.5) / POINTS
-    lines = np.searchsorted(np.cumsum(chances) / chances.sum(), strata)
-    log_depths = log_spans[lines] + np.log(strata)
+    lines = chosen_lines(np.exp(log_spans - log_spans.max()))
+    log_depths = log_spans[lines] + np.log(STRATA)
     g = fails * (yield from margin.at(across[lines] - rarer * np.outer(ndtri_exp(log_depths), shape.alpha)))
 
     resolved = ~np.isnan(g)
     claimed = int((resolved & (log_depths <= log_claims[lines])).sum())
     found = int((g <= 0 if rarer > 0 else g > 0).sum())
+    return verdict(claimed, found, int(resolved.sum()), "plane" if shape.axes is None else "paraboloid", rarer)
+
+
+def candidate_lines(dimension: int) -> Floats:
+    return generator(0, 1).standard_normal((CANDIDATE_LINES, dimension))
+
+
+def chosen_lines(chances: Floats) -> Integers:
+    return np.searchsorted(np.cumsum(chances) / chances.sum(), STRATA)
+
+
+def verdict(claimed: int, found: int, resolved: int, form: str, rarer: int) -> list[str]:
+    """From how many of the test points should have had the rarer outcome, and how many did."""
     if claimed / TOLERATED_FACTOR <= found <= claimed * TOLERATED_FACTOR:
         return []
     if found > claimed:
-        size = f"{'at least' if found > 0.8 * resolved.sum() else 'about'} {found / max(claimed, 1):.1f} times too low"
+        size = f"{'at least' if found > 0.8 * resolved else 'about'} {found / max(claimed, 1):.1f} times too low"
     else:
         size = f"about {claimed / found:.1f} times too high" if found > 3 else "several times too high"
-    form = "plane" if shape.axes is None else "paraboloid"
     return [
         f"the limit state is far from a {form}: {POINTS} test points put {'pf' if rarer > 0 else '1 - pf'} {size}; "
         "use method auto"

@@ -1,0 +1,36 @@
+"""What the orchestrator adds to a method's results."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from rtframe.evaluation.tally import Tally
+from rtframe.result import Result, result_from_dict
+from rtframe.study.problem import Problem
+
+
+def completed(found: Iterable[Result], problem: Problem, calls: int, tally: Tally) -> tuple[Result, ...]:
+    results = tuple(found)
+    if missing := set(problem.outcomes) - {result.limit_state for result in results}:
+        raise ValueError(f"the method gave no result for {', '.join(sorted(missing))}")
+    designs = {use.name: use.design for use in problem.models if use.design}
+    of_designs = [f"{name}: {warning}" for name, design in designs.items() for warning in design.warnings]
+    described = {name: {"basis": design.basis, **design.responses} for name, design in designs.items()}
+    added = {key: value for key, value in (("design", described), ("choices", problem.joint.choices)) if value}
+
+    def complete(result: Result) -> Result:
+        unresolved = max(result.unresolved, tally.counts.get(result.limit_state, 0))
+        warnings = [*result.warnings, *of_designs]
+        if reasons := tally.reasons.get(result.limit_state):
+            warnings.insert(0, f"{unresolved} of {calls} evaluations are unresolved ({'; '.join(reasons)})")
+        fields: dict[str, Any] = vars(result) | {
+            "details": {**result.details, **added},
+            "case": problem.case,
+            "method": problem.method_name,
+            "calls": result.calls or calls,
+            "unresolved": unresolved,
+            "warnings": warnings,
+        }
+        # Through JSON, so that a result is the same fresh or loaded.
+        return result_from_dict(Result(**fields).to_dict())
+
+    return tuple(map(complete, results))
