@@ -76,6 +76,9 @@ class Worker:
     def __init__(self) -> None:
         self._problems: list[Problem] = []
         self._runner = Runner()
+        # Once it has freed a block this large, glibc keeps freed memory. Otherwise it hands back the arrays of every
+        # task, and faulting them in again takes a third of a cheap sample's time.
+        np.empty(30 * 2**20, np.uint8)
 
     def add_cases(self, problems: Sequence[Problem]) -> None:
         self._problems += problems

@@ -10,6 +10,7 @@ from scipy.special import log_ndtr, ndtr, ndtri_exp
 from rtframe.arrays import Floats
 from rtframe.errors import StudyError
 from rtframe.probability.moments import ByMoments, Parameters, stats
+from rtframe.probability.tabulated import REACH, cdf
 
 
 def _ordered(lower: float, upper: float) -> tuple[float, float]:
@@ -42,8 +43,9 @@ class Uniform(ByMoments):
 
     def from_normal(self, z: Floats) -> Floats:
         lower, upper = self._parameters
-        tail = (upper - lower) * ndtr(-np.abs(z))
-        return np.asarray(np.where(z > 0, upper - tail, lower + tail))
+        values = lower + (upper - lower) * cdf(z)
+        # The upper tail from its own side, since 1 - p loses a small p.
+        return np.where(far, upper - (upper - lower) * ndtr(-z), values) if (far := z > REACH).any() else values
 
 
 class Beta(ByMoments):

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 from pydantic import Field
-from scipy.special import gammaln, log_ndtr
+from scipy.special import gammaln
 
 from rtframe.arrays import Floats
 from rtframe.errors import StudyError
 from rtframe.probability.moments import ByMoments, Parameters, stats
+from rtframe.probability.tabulated import log_exponential
 
 
 class Normal(ByMoments):
@@ -63,7 +64,7 @@ class Gumbel(ByMoments):
 
     def from_normal(self, z: Floats) -> Floats:
         loc, scale = self._parameters
-        return np.asarray(loc - scale * np.log(-log_ndtr(z)))
+        return loc - scale * log_exponential(z)
 
 
 class _ShapeAndScale(ByMoments):
@@ -105,7 +106,7 @@ class Frechet(_ShapeAndScale):
 
     def from_normal(self, z: Floats) -> Floats:
         shape, scale = self._parameters
-        return np.asarray(scale * (-log_ndtr(z)) ** (-1 / shape))
+        return np.asarray(scale * np.exp(log_exponential(z) / -shape))
 
 
 class Weibull(_ShapeAndScale):
@@ -120,7 +121,7 @@ class Weibull(_ShapeAndScale):
 
     def from_normal(self, z: Floats) -> Floats:
         shape, scale = self._parameters
-        return np.asarray(scale * (-log_ndtr(-z)) ** (1 / shape))
+        return np.asarray(scale * np.exp(log_exponential(-z) / shape))
 
 
 class Gamma(_ShapeAndScale):
@@ -158,4 +159,4 @@ class Exponential(ByMoments):
 
     def from_normal(self, z: Floats) -> Floats:
         start, scale = self._parameters
-        return np.asarray(start - scale * log_ndtr(-z))
+        return np.asarray(start + scale * np.exp(log_exponential(-z)))

@@ -26,8 +26,8 @@ class Sampler(ABC):
     def design_size(self) -> int: ...
 
     @abstractmethod
-    def _rows(self, rng: np.random.Generator, start: int, stop: int) -> Points:
-        """These rows of the design that `rng` gives."""
+    def _fill(self, rows: Points, rng: np.random.Generator, start: int) -> None:
+        """With those of the design that `rng` gives, from `start` on."""
 
     def draw(self, start: int, stop: int) -> Points:
         u = np.empty((stop - start, self.dimension))
@@ -38,7 +38,7 @@ class Sampler(ABC):
                 design, row = divmod(place, self.design_size)
                 count = min(self.design_size - row, len(unfilled))
                 rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(replicate, design)))
-                unfilled[:count] = self._rows(rng, row, row + count)
+                self._fill(unfilled[:count], rng, row)
                 place, unfilled = place + count, unfilled[count:]
         return u
 
@@ -47,8 +47,9 @@ class Random(Sampler):
     replicates = 1
     design_size = 4096
 
-    def _rows(self, rng: np.random.Generator, start: int, stop: int) -> Points:
-        return rng.standard_normal((stop, self.dimension))[start:]
+    def _fill(self, rows: Points, rng: np.random.Generator, start: int) -> None:
+        rng.standard_normal(start * self.dimension)
+        rng.standard_normal(out=rows)
 
 
 class LatinHypercube(Sampler):
@@ -56,29 +57,29 @@ class LatinHypercube(Sampler):
 
     design_size = 4096
 
-    def _rows(self, rng: np.random.Generator, start: int, stop: int) -> Points:
-        cube = rng.random((1, self.dimension))
+    def _fill(self, rows: Points, rng: np.random.Generator, start: int) -> None:
+        cube, stop = rng.random((1, self.dimension)), start + len(rows)
         while len(cube) < stop:
             strata = 2 * len(cube)
             empty = (cube * strata).astype(np.int64) ^ 1
             cube = np.vstack([cube, (rng.permuted(empty, axis=0) + rng.random(cube.shape)) / strata])
-        return np.asarray(ndtri(np.clip(cube[start:stop], 2.0**-53, 1 - 2.0**-53)))
+        rows[:] = ndtri(np.clip(cube[start:stop], 2.0**-53, 1 - 2.0**-53))
 
 
 class Sobol(Sampler):
     # Skipping to a row takes as long as generating those before it.
     design_size = 65536
 
-    def _rows(self, rng: np.random.Generator, start: int, stop: int) -> Points:
+    def _fill(self, rows: Points, rng: np.random.Generator, start: int) -> None:
         from scipy.stats.qmc import Sobol as Engine
 
         engine = Engine(self.dimension, bits=30, rng=rng)
         if start:
-            cube = engine.fast_forward(start).random(stop - start)
+            cube = engine.fast_forward(start).random(len(rows))
         else:
-            cube = engine.random_base2((stop - 1).bit_length())[:stop]
+            cube = engine.random_base2((len(rows) - 1).bit_length())[: len(rows)]
         # The middle of each cell, since 0 would be minus infinity.
-        return np.asarray(ndtri(cube + 2.0**-31))
+        rows[:] = ndtri(cube + 2.0**-31)
 
 
 SAMPLERS: dict[str, type[Random | LatinHypercube | Sobol]] = {
