@@ -10,19 +10,10 @@ import numpy as np
 
 import rtframe
 from reliability_problems import HARDER, PUBLIC, Problem
+from table import header, row
 
 SAMPLERS = ("auto", "importance_sampling", "subset")
 APPROXIMATIONS = ("fosm", "form", "sorm", "genetic")
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def header(*titles: str) -> None:
-    print()
-    row(*titles)
-    print("|---" * len(titles) + "|")
 
 
 def approximation(problem: Problem, method: str) -> str:

@@ -10,6 +10,8 @@ from typing import Any
 from scipy import stats
 from scipy.integrate import quad
 
+from rtframe.expressions.expression import Expression
+
 tail = stats.norm.sf
 
 
@@ -28,6 +30,14 @@ class Problem:
             "analysis": {"method": method, **options},
             "sweep": {"analysis.seed": list(range(seeds))},
         }
+
+    def black_box(self, method: str, seeds: int = 1, **options: Any) -> dict[str, Any]:
+        """With g inside a model, where `active_learning` has to learn it."""
+        model = {"type": "python", "function": self.margin, "vectorized": True}
+        return self.study(method, seeds, **options) | {"models": {"m": model}, "limit_states": {"g": "m.g"}}
+
+    def margin(self, **variables: Any) -> dict[str, Any]:
+        return {"g": Expression(self.g).evaluate(variables)}
 
 
 def normal(mean: float = 0, std: float = 1) -> dict[str, Any]:
@@ -107,4 +117,5 @@ HARDER = [
     Problem("200 regions", [normal()] * 100, f"6 - max{each(1, 100, 'abs(x{})', ', ')}", 200 * tail(6)),
 ]
 
+LEARNABLE = [problem for problem in PUBLIC if len(problem.variables) <= 10 and problem.pf > 1e-4]
 BY_NAME = {problem.name: problem for problem in PUBLIC + HARDER}

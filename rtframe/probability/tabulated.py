@@ -29,7 +29,7 @@ class _Tabulated:
     def __call__(self, z: Floats) -> Floats:
         if not (np.ndim(z) and z.size):
             return self._exact(z)
-        if -REACH <= z.min() and z.max() <= REACH:
+        if z.min() >= -REACH and z.max() <= REACH:
             return self._interpolated(z)
         inside = np.abs(z) <= REACH
         values = self._interpolated(np.where(inside, z, 0.0))
