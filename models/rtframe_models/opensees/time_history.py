@@ -131,7 +131,7 @@ class _Shaking:
         for _ in self._stepper.advance(size):
             self.time = opensees().getTime()
             self._tracker.observe(self.time, float(np.interp(self.time, self._times, self._ground)))
-            if self._tracker.peak_drift.max() >= self._solver.collapse_drift:
+            if self._tracker.largest_drift >= self._solver.collapse_drift:
                 raise _Collapse
 
     def finished(self) -> dict[str, Any]:
@@ -143,7 +143,7 @@ class _Shaking:
         return Partial(
             f"collapsed: a storey reached solver.collapse_drift = {self._solver.collapse_drift:g}",
             responses=self._accelerations() | self._always_known() | {"collapsed": 1},
-            at_least=self._drifts() | {"residual_drift": self._tracker.peak_drift.max()},
+            at_least=self._drifts() | {"residual_drift": self._tracker.largest_drift},
         )
 
     def not_converged(self, restarts: int) -> Partial:
@@ -154,7 +154,7 @@ class _Shaking:
         )
 
     def _drifts(self) -> dict[str, Any]:
-        return {"drift": self._tracker.peak_drift.max(), "storey_drift": self._tracker.peak_drift}
+        return {"drift": self._tracker.largest_drift, "storey_drift": self._tracker.peak_drift}
 
     def _accelerations(self) -> dict[str, Any]:
         peaks = self._tracker.peak_acceleration

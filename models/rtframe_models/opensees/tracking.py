@@ -22,6 +22,8 @@ class Tracker:
         self.drift: NDArray[np.float64] = np.zeros(len(floors))
         self.peak_drift = np.zeros(len(floors))
         self.peak_acceleration = np.zeros(len(floors))
+        self._peaks = [0.0] * (2 * len(floors))
+        self.largest_drift = 0.0
         self.last_growth = 0.0
         """When a storey last set a new peak of drift or acceleration."""
 
@@ -29,14 +31,17 @@ class Tracker:
         return np.asarray(self._to_floors @ [at_node(node) for node in self._nodes])
 
     def observe(self, time: float, ground_acceleration: float) -> None:
+        """On plain floats where it can: with so few values, NumPy's overhead is most of the cost."""
         ops = opensees()
-        self.drift = self._to_drifts @ [ops.nodeDisp(node, 1) for node in self._nodes]
+        self.drift = self._to_drifts.dot([ops.nodeDisp(node, 1) for node in self._nodes])
         # Under uniform excitation OpenSees gives accelerations relative to the ground.
-        relative = self._to_floors @ [ops.nodeAccel(node, 1) for node in self._nodes] / self._gravity
-        drift, acceleration = np.abs(self.drift), np.abs(relative + ground_acceleration)
-        if not np.isfinite(drift + acceleration).all():
+        relative = self._to_floors.dot([ops.nodeAccel(node, 1) for node in self._nodes]).tolist()
+        values = self.drift.tolist() + [each / self._gravity + ground_acceleration for each in relative]
+        if all(abs(value) <= peak for value, peak in zip(values, self._peaks, strict=True)):
+            return
+        if not np.isfinite(values).all():
             raise FloatingPointError("OpenSees returned a response that is not a number")
-        if (drift > self.peak_drift).any() or (acceleration > self.peak_acceleration).any():
-            self.peak_drift = np.maximum(self.peak_drift, drift)
-            self.peak_acceleration = np.maximum(self.peak_acceleration, acceleration)
-            self.last_growth = time
+        peaks = np.maximum(self._peaks, np.abs(values))
+        self._peaks, self.last_growth = peaks.tolist(), time
+        self.peak_drift, self.peak_acceleration = np.split(peaks, 2)
+        self.largest_drift = float(self.peak_drift.max())
