@@ -8,6 +8,7 @@ from scipy import stats
 
 import rtframe
 from rtframe import StudyError
+from rtframe.probability.tabulated import cdf, log_exponential
 from rtframe.registry import Registry
 from rtframe.schema import validate
 from support import STANDARD, evaluations, tables
@@ -137,3 +138,12 @@ def test_contradictory_correlations_are_refused():
     pairs = [{"between": list(pair), "rho": rho} for pair, rho in (("xy", 0.9), ("yz", 0.9), ("xz", -0.9))]
     with pytest.raises(StudyError, match="positive definite"):
         rtframe.check(tables(variables=dict.fromkeys("xyz", STANDARD), correlations=pairs))
+
+
+def test_tabulated_transforms_match_scipy_and_ignore_the_rest_of_their_batch():
+    z = np.concatenate([np.random.default_rng(0).uniform(-5, 5, 100_000), [-5, 0, 5]])
+    for tabulated, exact in ((cdf, stats.norm.cdf), (log_exponential, lambda z: np.log(-stats.norm.logcdf(z)))):
+        np.testing.assert_allclose(tabulated(z), exact(z), rtol=0, atol=1e-14)
+        far = np.array([-30, 5.001, 8, np.nan])
+        np.testing.assert_equal(tabulated(np.concatenate([z, far])), np.concatenate([tabulated(z), tabulated(far)]))
+        np.testing.assert_allclose(tabulated(far), exact(far), rtol=1e-13)

@@ -21,6 +21,7 @@ ANALYSES = [
     {"method": "importance_sampling", "samples": 300},
     {"method": "subset", "samples": 200},
     {"method": "auto", "max_calls": 1500},
+    {"method": "active_learning", "target_cov": 0.01, "batch": 24},
 ]
 
 

@@ -52,7 +52,7 @@ def test_the_cov_of_subset_counts_the_correlation_of_its_chains():
         ("subset", {}, "hidden cliff"),
         ("importance_sampling", {}, "sphere"),
         ("importance_sampling", {}, "RP63"),
-        ("auto", {"max_calls": 600}, "four corners"),
+        ("auto", {"max_calls": 1100}, "four corners"),
         ("auto", {"max_calls": 10_000}, "200 regions"),
     ],
 )

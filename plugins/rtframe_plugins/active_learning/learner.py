@@ -109,7 +109,10 @@ class Learner:
         batch, answers = self._evidence.add(population.u[list(places)]), [places[row] for row in rows.tolist()]
         self._tests += len(batch)
         for name in self._names:
-            failed, doubted = batch.failed(name)[answers], bool(review.objections[name])
+            failed, doubted = (
+                batch.failed(name)[answers],
+                bool(review.objections[name]) and bool(np.ptp(guesses[name][0])),
+            )
             readings = (failed | batch.unresolved(name)[answers], failed)
             for record, guess, happened in zip(self._records[name], guesses[name], readings, strict=True):
                 record.add(population, guess, chances, rows, happened, calls, doubted)

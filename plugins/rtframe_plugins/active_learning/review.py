@@ -101,6 +101,10 @@ class Review:
             return self._mixed([*parts, (0.1, np.ones(len(weights)))])
         mixes = []
         for guess in self.guesses(name):
+            if not np.ptp(guess):
+                # One outcome so far: half the points look farther out for the other.
+                mixes.append(self._mixed([(0.5, weights), (0.5, np.ones(len(weights)))]))
+                continue
             variance, rarer = guess * (1 - guess), self._rarer_side(guess)
             parts = [(0.25, weights * variance), (0.25, weights * np.sqrt(variance)), (0.25, weights * rarer**2)]
             mixes.append(self._mixed([*parts, (0.15, weights), (0.1, np.ones(len(weights)))]))

@@ -52,7 +52,7 @@ class Record:
         self._rounds.append(_Round(scores, stakes[rows], expected, float(calls), after_doubt))
 
     def _used(self) -> list[_Round]:
-        """A surrogate that was still believed may have kept the points away from what it had missed."""
+        """While a surrogate was believed, or one outcome alone had been seen, the points were badly placed."""
         return [each for each in self._rounds if each.after_doubt or self.doubted_late]
 
     @property
@@ -72,7 +72,7 @@ class Record:
         scores, stakes = (np.concatenate([getattr(each, key) for each in rounds]) for key in ("scores", "stakes"))
         shares = np.repeat([each.importance for each in rounds], sizes)
         shares /= shares.sum()
-        pf, effective = float(shares @ scores), 1 / float(shares @ shares)
+        pf, effective = float(scores[0] + shares @ (scores - scores[0])), 1 / float(shares @ shares)
         expected = shares**2 @ np.repeat([each.expected_variance for each in rounds], sizes)
         # Scores are skewed, and few points may have missed the rare large ones: allow for two more wrong guesses.
         unseen = 2 * (np.median(stakes) / effective) ** 2
