@@ -4,6 +4,7 @@ python benchmarks/coordinator_cost.py
 """
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -49,7 +50,10 @@ def on_every_rank(samples: int, seconds: float, output: str) -> None:
 def measure(samples: int, seconds: float, output: str) -> dict[str, float]:
     launcher = shutil.which("mpiexec", path=str(Path(sys.executable).parent)) or "mpiexec"
     command = [launcher, "-n", str(RANKS), sys.executable, __file__, str(samples), str(seconds), output]
-    return json.loads(subprocess.run(command, check=True, capture_output=True, text=True).stdout)
+    before = os.times()
+    figures = json.loads(subprocess.run(command, check=True, capture_output=True, text=True).stdout)
+    _, _, user, system, elapsed = (after - start for after, start in zip(os.times(), before, strict=True))
+    return figures | {"cores": (user + system) / elapsed}
 
 
 def main() -> None:
@@ -58,6 +62,7 @@ def main() -> None:
         "Sleep, s",
         f"Same load as ranks of {ANALYSIS_SECONDS} s",
         "Efficiency",
+        "Cores busy",
         "Rank 0, ms each",
         "Of that, the store",
         "Last write, s",
@@ -73,6 +78,7 @@ def main() -> None:
             seconds,
             f"{RANKS * ANALYSIS_SECONDS / seconds:,.0f}",
             f"{count * seconds / RANKS / stored['wall']:.0%}",
+            f"{stored['cores']:.1f}",
             f"{1e3 * each:.2f}",
             f"{1e3 * (each - unstored['cpu'] / count):.2f}",
             f"{stored['closing']:.1f}",

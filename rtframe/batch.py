@@ -48,6 +48,8 @@ def take(batch: Batch, rows: Integers | Flags) -> Batch:
 
 def merge(batches: Sequence[Batch]) -> Batch:
     """The rows of all the batches in order of index. Of two rows with one index, the later stays."""
+    if len(batches) == 1 and (np.diff(batches[0].index) > 0).all():
+        return batches[0]
     lengths = [len(batch) for batch in batches]
     reasons: dict[int, str] = {}
     for batch in batches:
