@@ -1,7 +1,9 @@
 PYTHON ?= python3
+BENCH_PYTHON ?= python3.12
 BIN := .venv/bin
+BENCH := .venv-bench/bin
 
-.PHONY: install demo test lint bench
+.PHONY: install demo test lint bench bench-peers
 
 install: .venv/installed
 
@@ -23,7 +25,19 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: install
+# The peers get an environment of their own, since Pystra 2 needs Python 3.12. PYENV_VERSION lets pyenv find that.
+.venv-bench/installed: pyproject.toml
+	PYENV_VERSION=$${PYENV_VERSION:-3.12} $(BENCH_PYTHON) -m venv .venv-bench \
+		|| { echo "Pystra 2 needs Python 3.12 or later: make bench BENCH_PYTHON=python3.13"; exit 1; }
+	$(BENCH)/python -m pip install --quiet -e ".[bench]"
+	@touch $@
+
+bench-peers: .venv-bench/installed
+	$(BENCH)/python benchmarks/peers.py
+	$(BENCH)/python benchmarks/learning_beside_pystra.py
+
+bench: bench-peers install
+	$(BIN)/python benchmarks/coordinator_cost.py
 	$(BIN)/python benchmarks/frame_speed.py
 	$(BIN)/python benchmarks/rank_scaling.py
 	$(BIN)/python benchmarks/method_accuracy.py

@@ -59,6 +59,14 @@ def test_one_training_set_serves_every_limit_state_and_system():
     assert (responses["m.c"]["mean"], responses["m.c"]["std"]) == pytest.approx((0, math.sqrt(2)), abs=0.02)
 
 
+def test_a_system_with_one_live_member_has_that_members_pf():
+    model = python_model(lambda x, y, z: {"r": along(x, y, z) + 0.2 * noise(x, y, z)}, vectorized=True)
+    limit_states = {"live": "1 - m.r", "never": "30 - m.r", "always": "-30 - m.r"}
+    systems = {"either": {"series": ["live", "never"]}, "both": {"parallel": ["live", "always"]}}
+    results = solve_all("active_learning", limit_states, "xyz", {"match_samples": 100}, models=model, systems=systems)
+    assert results["either"].pf == results["live"].pf == pytest.approx(results["both"].pf, abs=1e-12)
+
+
 def test_a_response_follows_the_variables_that_are_correlated_with_its_own():
     model, linked = python_model(lambda x: {"x": x}, vectorized=True), [{"between": ["x", "y"], "rho": 0.8}]
     assert agrees(solve("active_learning", "4 - m.x - y", "xyz", models=model, correlations=linked), tail(4 / 3.6**0.5))
@@ -113,6 +121,15 @@ def test_a_surrogate_that_cannot_be_trusted_gives_way_to_an_unbiased_estimate(fu
     assert not result.unresolved
 
 
+def test_a_collapse_deep_in_the_failure_region_leaves_the_surrogate_in_use():
+    def drift(x, y):
+        return rtframe.Partial("collapsed", at_least={"r": 10.0}) if x > 2 else {"r": x + 0.1 * y}
+
+    result = solve("active_learning", "0.5 - m.r", models=python_model(drift))
+    assert (result.details["estimate"], result.responses["m.r"]["mean"]) == ("surrogate", None)
+    assert agrees(result, tail(0.5 / 1.01**0.5))
+
+
 def test_unresolved_points_count_as_failed_and_the_interval_spans_both_readings():
     (result,) = learn(lambda x, y: {"r": np.where(y > 1.3, np.nan, x)}, "2 - m.r", "xy", max_calls=120)
     if_safe = tail(2) * (1 - tail(1.3))
@@ -122,6 +139,13 @@ def test_unresolved_points_count_as_failed_and_the_interval_spans_both_readings(
     assert result.unresolved
     assert any("if they were all safe" in warning for warning in result.warnings)
     assert result.responses["m.r"]["mean"] is None
+
+
+def test_a_rare_region_where_g_is_no_number_is_not_passed_off_as_failure():
+    result = solve("active_learning", "3 - x + 0 * sqrt(3 - y)")
+    assert result.pf_interval[0] < 1.05 * tail(3)
+    assert agrees(result, 2 * tail(3))
+    assert "not a number" in result.warnings[0]
 
 
 def test_a_model_that_never_answers_shows_nothing():

@@ -9,21 +9,24 @@ from rtframe import Evaluator, Result
 from rtframe_plugins.active_learning.finding import Finding
 from rtframe_plugins.active_learning.moments import Statistics
 from rtframe_plugins.active_learning.surrogate import Surrogate
+from rtframe_plugins.monte_carlo.estimate import Estimate
 from rtframe_plugins.monte_carlo.report import both_readings
 from rtframe_plugins.normal import beta_interval, beta_of
-from rtframe_plugins.systems.bounds import system_bounds
+from rtframe_plugins.systems.bounds import Systems, system_bounds
 
 CURE = "raise max_calls"
+NOTABLE = 0.01
 
 
 def conclude(
     evaluator: Evaluator, findings: Mapping[str, Finding], surrogate: Surrogate, responses: Statistics
 ) -> Iterator[Result]:
+    estimates = _coherent(findings, evaluator.systems)
     for name, finding in findings.items():
         details: dict[str, Any] = {"estimate": _kind(finding)}
         if checked := [each for key, each in surrogate.responses.items() if key in evaluator.sources(name)]:
             details["explained"] = {each.name: each.explained for each in checked}
-        if not (found := finding.found):
+        if not (found := estimates[name]):
             cause = f"{_distrust(finding)}, and no calls were left to do without it; {CURE}"
             yield Result(limit_state=name, pf=None, converged=False, warnings=(cause,), details=details)
             continue
@@ -47,6 +50,18 @@ def conclude(
         )
 
 
+def _coherent(findings: Mapping[str, Finding], systems: Systems) -> dict[str, Estimate | None]:
+    """Each pf has a simulation of its own, whose scatter could put a system just outside what its members allow."""
+    estimates = {name: finding.found for name, finding in findings.items()}
+    for name, (kind, members) in systems.items():
+        alone = [each.pf for member in dict.fromkeys(members) if (each := estimates[member])]
+        if (own := estimates[name]) and not any(findings[each].objection for each in (name, *members)):
+            least, most = (max(alone), sum(alone)) if kind == "series" else (sum(alone) - len(alone) + 1, min(alone))
+            pf = min(max(own.pf, least), most)
+            estimates[name] = Estimate(pf, own.cov, (min(own.interval[0], pf), max(own.interval[1], pf)))
+    return estimates
+
+
 def _kind(finding: Finding) -> str:
     return "unbiased" if finding.objection else "exact" if finding.exact else "surrogate"
 
@@ -61,6 +76,10 @@ def _warnings(finding: Finding, calls: int) -> list[str]:
         if (if_safe := finding.records[1].estimate()) and if_safe.pf != finding.pf:
             warnings.append(both_readings(if_safe.pf))
         return warnings
+    if finding.outlook.undefined > NOTABLE * finding.pf:
+        return [
+            f"g is not a number with a probability of about {finding.outlook.undefined:.2g}, which pf counts as failed"
+        ]
     seen = "every evaluation failed" if finding.not_safe[0] else "no evaluation failed"
     if finding.extrapolated:
         return [f"{seen}, so pf is the surrogate's extrapolation; {CURE}"]

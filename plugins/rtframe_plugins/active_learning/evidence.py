@@ -18,6 +18,8 @@ class Evidence:
 
     def add(self, u: Floats) -> Batch:
         """As many of the points as the budget has room for."""
+        # Most cases stop far short of the budget, which would make a poor forecast.
+        self._evaluator.expect(min(2 * (len(self.u) + len(u)), self._budget))
         self.batches.append(self._evaluator.evaluate(u[: self.left]))
         self.u = np.vstack([self.u, self.batches[-1].u])
         return self.batches[-1]

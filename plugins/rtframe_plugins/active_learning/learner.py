@@ -11,8 +11,8 @@ from rtframe_plugins.active_learning.conclusion import conclude
 from rtframe_plugins.active_learning.evidence import Evidence
 from rtframe_plugins.active_learning.finding import Finding
 from rtframe_plugins.active_learning.goal import Goal
+from rtframe_plugins.active_learning.integral import integrate
 from rtframe_plugins.active_learning.moments import statistics
-from rtframe_plugins.active_learning.outlook import integrate
 from rtframe_plugins.active_learning.population import CENTRES, pick, populate
 from rtframe_plugins.active_learning.review import Review
 from rtframe_plugins.active_learning.sizes import FEWEST_TESTS, first_count, round_count
@@ -38,7 +38,6 @@ class Learner:
         self._probed: set[str] = set()
         self._explored, self._tests = False, 0
         self._rng = generator(evaluator.seed, 0)
-        evaluator.expect(budget)
 
     def results(self) -> Iterable[Result]:
         first = first_count(self._dimension, self._batch)
@@ -55,7 +54,7 @@ class Learner:
                 break
         integrals = integrate(self._surrogate, self._centres, self._dimension, self._rng)
         for name, finding in findings.items():
-            findings[name] = replace(finding, outlook=finding.outlook.around(*integrals[name]))
+            findings[name] = replace(finding, outlook=finding.outlook.around(integrals[name]))
         plain = populate(self._dimension, None, self._rng)
         responses = statistics(self._evaluator, self._evidence, self._surrogate, plain)
         return conclude(self._evaluator, findings, self._surrogate, responses)

@@ -2,16 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from statistics import fmean, stdev
 
 import numpy as np
 
-from rtframe_plugins.active_learning.population import Population, pick, populate, proportions
+from rtframe_plugins.active_learning.integral import Integral
+from rtframe_plugins.active_learning.population import Population, pick, proportions
 from rtframe_plugins.active_learning.surrogate import Forecast, Surrogate
 from rtframe_plugins.arrays import Floats
 
 HISTORIES, POINTS_A_HISTORY = 400, 400
-REPEATS, T_OF_REPEATS = 16, 2.13
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,7 @@ class Outlook:
     std: float
     misjudged: float
     """The probability of the points that the means are expected to get wrong."""
+    undefined: float = 0.0
 
     @property
     def pf(self) -> float:
@@ -35,11 +35,12 @@ class Outlook:
             lower, upper = min(lower, self.pf - self.misjudged), max(upper, self.pf + self.misjudged)
         return min(max(lower, 0.0), self.pf), max(min(upper, 1.0), self.pf)
 
-    def around(self, by_means: float, error: float) -> "Outlook":
-        """With a better integral, whose standard error joins the surrogate's."""
+    def around(self, integral: Integral) -> "Outlook":
+        """With a better integral, whose error joins the surrogate's."""
         lower, middle, upper = self.changes
-        below, above = (math.hypot(end - middle, T_OF_REPEATS * error) for end in (lower, upper))
-        return Outlook(by_means, (middle - below, middle, middle + above), math.hypot(self.std, error), self.misjudged)
+        below, above = (math.hypot(end - middle, integral.reach) for end in (lower, upper))
+        changes = middle - below - integral.undefined, middle, middle + above
+        return Outlook(integral.pf, changes, math.hypot(self.std, integral.error), self.misjudged, integral.undefined)
 
 
 class Survey:
@@ -73,15 +74,3 @@ class Survey:
         part = Forecast(whole.u[rows], {key: mean[rows] for key, mean in whole.means.items()}, {})
         changed = self._surrogate.histories(part, HISTORIES, self._rng)[name].astype(float) - self.fails[name][rows]
         return np.asarray(changed @ (weights[rows] / chances[rows] * repeats) / POINTS_A_HISTORY)
-
-
-def integrate(
-    surrogate: Surrogate, centres: Floats | None, dimension: int, rng: np.random.Generator
-) -> dict[str, tuple[float, float]]:
-    """On many fresh populations: each pf by the means, with its standard error."""
-    shares: dict[str, list[float]] = {}
-    for _ in range(REPEATS):
-        population = populate(dimension, centres, rng)
-        for name, fails in surrogate.fails(surrogate.forecast(population.u)).items():
-            shares.setdefault(name, []).append(population.share(fails.astype(float)))
-    return {name: (fmean(values), stdev(values) / math.sqrt(REPEATS)) for name, values in shares.items()}

@@ -25,7 +25,7 @@ class Process:
     def __init__(self, u: Floats, values: Floats, logarithmic: bool, earlier: "Process | None") -> None:
         self.logarithmic, self._u = logarithmic, u
         scaled = np.log(values) if logarithmic else values
-        self._centre, self._scale = float(scaled.mean()), float(scaled.std())
+        self._centre, self._scale = float(scaled.mean()), float(np.ptp(scaled) * (scaled / np.ptp(scaled)).std())
         self._y = (scaled - self._centre) / self._scale
         # An even pick, since tuning costs the cube of the count.
         rows = np.unique(np.linspace(0, len(u) - 1, MOST_TO_TUNE_ON).round().astype(int))
@@ -46,7 +46,12 @@ class Process:
         """Joint draws of the mean's error, a row each."""
         _, explained = self._conditioned(u)
         covariance = self._fit.kernel_.k1(u) - explained.T @ explained
-        root = np.linalg.cholesky(covariance + LEAST_NOISE * np.eye(len(u)))
+        try:
+            root = np.linalg.cholesky(covariance + LEAST_NOISE * np.eye(len(u)))
+        except np.linalg.LinAlgError:
+            # Rounding, in the difference of two large covariances.
+            variances, axes = np.linalg.eigh(covariance)
+            root = axes * np.sqrt(np.maximum(variances, 0))
         return np.asarray(rng.standard_normal((count, len(u))) @ root.T)
 
     def _conditioned(self, u: Floats) -> tuple[Floats, Floats]:

@@ -12,12 +12,13 @@ from rtframe_plugins.active_learning.evidence import Evidence
 from rtframe_plugins.active_learning.goal import Goal
 from rtframe_plugins.active_learning.outlook import Outlook, Survey
 from rtframe_plugins.active_learning.population import Population, proportions
+from rtframe_plugins.active_learning.response import Response
 from rtframe_plugins.active_learning.surrogate import Surrogate
 from rtframe_plugins.arrays import Flags, Floats
 
 UNTHINKABLE = 5e-4
 # Shares of the rarer of failure and survival.
-MOST_MISJUDGED, MOST_UNRESOLVED = 0.5, 0.02
+MOST_MISJUDGED, MOST_LOST, MOST_UNRESOLVED = 0.5, 0.05, 0.02
 
 
 class Review:
@@ -46,6 +47,8 @@ class Review:
         rarer, unresolved = min(outlook.pf, 1 - outlook.pf), self._evidence.unresolved(name)
         if self.unresolved_share(name) > max(MOST_UNRESOLVED * rarer, self._goal.width(outlook.pf) / 10):
             return "it cannot tell where evaluations stay unresolved"
+        if self._lost_to_gaps(name, responses) > max(MOST_LOST * rarer, self._goal.width(outlook.pf) / 4):
+            return "some evaluations give no value to learn from, as at a collapse, and their outcome is not its own"
         failed, chances = self._evidence.failed(name)[~unresolved], self._left_out[name][~unresolved]
         of_what_happened = np.where(failed, chances, 1 - chances)
         wrong, expected = int((of_what_happened < 0.5).sum()), float(np.minimum(chances, 1 - chances).sum())
@@ -57,11 +60,21 @@ class Review:
         return ""
 
     def unresolved_share(self, name: str) -> float:
-        """Roughly how much probability lies nearer to an unresolved point than to any other."""
-        if not (unresolved := self._evidence.unresolved(name)[: len(self._seen)]).any():
+        return self._share_near(self._evidence.unresolved(name), self.population.weights)
+
+    def _lost_to_gaps(self, name: str, responses: list[Response]) -> float:
+        """The probability near resolved points that lack a value, where the surrogate gives the other outcome."""
+        gaps = ~self._evidence.unresolved(name)
+        gaps &= np.any([~np.isfinite(self._evidence.values(each.name)) for each in responses], axis=0)
+        failed, fails, weights = self._evidence.failed(name), self.survey.fails[name], self.population.weights
+        return self._share_near(gaps & failed, weights * ~fails) + self._share_near(gaps & ~failed, weights * fails)
+
+    def _share_near(self, points: Flags, weights: Floats) -> float:
+        """Roughly how much of the weight lies nearer to one of these points than to any other."""
+        if not points.any():
             return 0.0
-        nearby = neighbours.guess(self._nearness, unresolved)
-        return float(self.population.weights @ np.where(nearby > 0.05, nearby, 0))
+        nearby = neighbours.guess(self._nearness, points)
+        return float(weights @ np.where(nearby > 0.05, nearby, 0))
 
     @cached_property
     def _nearness(self) -> Floats:
