@@ -213,6 +213,7 @@ def test_any_budget_is_kept(budget, g):
     assert sum(asked) == result.calls <= budget
     assert covers(result, result.pf)
     assert any("plain samples" in warning for warning in result.warnings) == (budget < 18)
+    assert result.warnings or budget >= 26
 
 
 def test_a_batch_is_as_wide_as_the_workers(folder):

@@ -35,7 +35,7 @@ def conclude(
             kind, members = evaluator.systems[name]
             details |= system_bounds(kind, found.pf, np.array([findings[m].pf for m in dict.fromkeys(members)]), None)
         missed = bool(finding.goal.asked) and finding.excess > 1
-        warnings = _warnings(finding, evaluator.calls)
+        warnings = _warnings(finding)
         warnings += [f"{finding.goal.asked} is not reached in {evaluator.calls} calls; {CURE}"] * missed
         yield Result(
             limit_state=name,
@@ -70,7 +70,7 @@ def _distrust(finding: Finding) -> str:
     return f"the surrogate cannot be trusted: {finding.objection}"
 
 
-def _warnings(finding: Finding, calls: int) -> list[str]:
+def _warnings(finding: Finding) -> list[str]:
     if finding.objection:
         warnings = [f"{_distrust(finding)}. pf is an unbiased estimate, for which it only placed the points"]
         if (if_safe := finding.records[1].estimate()) and if_safe.pf != finding.pf:
@@ -89,4 +89,6 @@ def _warnings(finding: Finding, calls: int) -> list[str]:
         return [f"{seen}, and no calls were left to test the surrogate, so the bound only counts them; {CURE}"]
     if finding.is_bound:
         return [f"{seen}; the bound on pf is the surrogate's, and would not hold across a jump that no point met"]
+    if not (finding.tested or finding.exact):
+        return [f"few points have tested the surrogate; {CURE}"]
     return []

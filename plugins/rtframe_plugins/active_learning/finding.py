@@ -26,6 +26,9 @@ class Finding:
     exact: bool
     """It reads no response."""
     probed: bool
+    """A point has tested it as a bound."""
+    tested: bool
+    """Enough fresh points have tested it as an estimate."""
     unresolved_share: float
 
     @property

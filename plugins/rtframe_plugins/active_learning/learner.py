@@ -16,6 +16,7 @@ from rtframe_plugins.active_learning.moments import statistics
 from rtframe_plugins.active_learning.population import CENTRES, pick, populate
 from rtframe_plugins.active_learning.review import Review
 from rtframe_plugins.active_learning.sizes import FEWEST_TESTS, first_count, round_count
+from rtframe_plugins.active_learning.steering import Steering
 from rtframe_plugins.active_learning.surrogate import Surrogate
 from rtframe_plugins.active_learning.unbiased import Record
 from rtframe_plugins.arrays import Floats
@@ -48,9 +49,9 @@ class Learner:
             self._surrogate.learn(self._evidence)
             if self._centres is None:
                 self._review()
-            review = self._review()
+            review, steering = self._review()
             findings = {name: self._finding(review, name) for name in self._names}
-            if not (self._evidence.left and self._go_on(review, findings)):
+            if not (self._evidence.left and self._go_on(review, steering, findings)):
                 break
         integrals = integrate(self._surrogate, self._centres, self._dimension, self._rng)
         for name, finding in findings.items():
@@ -59,14 +60,15 @@ class Learner:
         responses = statistics(self._evaluator, self._evidence, self._surrogate, plain)
         return conclude(self._evaluator, findings, self._surrogate, responses)
 
-    def _review(self) -> Review:
+    def _review(self) -> tuple[Review, Steering]:
         population = populate(self._dimension, self._centres, self._rng)
         review = Review(self._evaluator, self._evidence, self._surrogate, population, self._goal, self._rng)
+        steering = Steering(review, self._evidence)
         # An event far rarer than the goal cares about gets few centres.
         shares = [1.0 if 0 < review.outlooks[name].pf < 1 or review.objections[name] else 0.2 for name in self._names]
-        chances = np.average([review.whereabouts(name) for name in self._names], axis=0, weights=shares)
+        chances = np.average([steering.whereabouts(name) for name in self._names], axis=0, weights=shares)
         self._centres = population.u[pick(chances, CENTRES, self._rng)]
-        return review
+        return review, steering
 
     def _finding(self, review: Review, name: str) -> Finding:
         return Finding(
@@ -78,10 +80,11 @@ class Learner:
             self._evidence.not_safe(name),
             exact=not (review.objections[name] or any("." in source for source in self._evaluator.sources(name))),
             probed=name in self._probed,
+            tested=self._tests >= FEWEST_TESTS,
             unresolved_share=review.unresolved_share(name),
         )
 
-    def _go_on(self, review: Review, findings: dict[str, Finding]) -> bool:
+    def _go_on(self, review: Review, steering: Steering, findings: dict[str, Finding]) -> bool:
         """Evaluates the next points, if any are needed."""
         learned = {name: finding for name, finding in findings.items() if not finding.exact}
         if bounds := [each for name, each in learned.items() if each.is_bound and name not in self._probed]:
@@ -89,29 +92,27 @@ class Learner:
             return True
         needs = {name: min(need, 5) for name, finding in learned.items() if (need := self._need(finding)) > 1}
         if needs:
-            self._sample(review, needs)
+            self._sample(review, steering, needs)
             return True
         return not self._explored and self._explore(learned.values())
 
     def _need(self, finding: Finding) -> float:
         if finding.is_bound:
             return 0.0
-        return max(finding.excess / MARGIN, 2.0 * (self._tests < FEWEST_TESTS))
+        return max(finding.excess / MARGIN, 0.0 if finding.tested else 2.0)
 
-    def _sample(self, review: Review, needs: dict[str, float]) -> None:
+    def _sample(self, review: Review, steering: Steering, needs: dict[str, float]) -> None:
         calls, population = len(self._evidence.u), review.population
-        chances = np.average([review.interest(name) for name in needs], axis=0, weights=list(needs.values()))
-        guesses = {name: review.guesses(name) for name in self._names}
+        chances = np.average([steering.interest(name) for name in needs], axis=0, weights=list(needs.values()))
+        guesses = {name: steering.guesses(name) for name in self._names}
         rows = pick(chances, round_count(calls, self._batch), self._rng)[: self._evidence.left]
         # In the order of the draws, so that a larger budget asks for the same first points.
         places = {row: place for place, row in enumerate(dict.fromkeys(rows.tolist()))}
         batch, answers = self._evidence.add(population.u[list(places)]), [places[row] for row in rows.tolist()]
         self._tests += len(batch)
         for name in self._names:
-            failed, doubted = (
-                batch.failed(name)[answers],
-                bool(review.objections[name]) and bool(np.ptp(guesses[name][0])),
-            )
+            failed = batch.failed(name)[answers]
+            doubted = bool(review.objections[name] and np.ptp(guesses[name][0]))
             readings = (failed | batch.unresolved(name)[answers], failed)
             for record, guess, happened in zip(self._records[name], guesses[name], readings, strict=True):
                 record.add(population, guess, chances, rows, happened, calls, doubted)
