@@ -1,4 +1,4 @@
-"""One look at all that is known, good until the next points come: what the surrogate says, and whether to believe it."""
+"""What the surrogate says, and whether to believe it. It holds until the next points come."""
 
 import math
 from functools import cached_property
