@@ -20,5 +20,6 @@ def classify(seen: Floats, happened: Flags, unseen: Floats) -> Floats:
     """Logistic regression on `features`, with both outcomes among those seen."""
     # A vague guess wastes points, and the scale at which an outcome turns is known only as the points gather.
     variance = PRIOR_VARIANCE * max(1.0, min(happened.sum(), (~happened).sum()) / 5)
-    fit = LogisticRegression(C=variance, solver="newton-cholesky", tol=1e-6).fit(seen, happened)
-    return np.asarray(expit(fit.decision_function(unseen)))
+    # The prior is set by scaling the features, since scikit-learn's option for it differs between versions.
+    fit = LogisticRegression(solver="newton-cholesky", tol=1e-6).fit(variance**0.5 * seen, happened)
+    return np.asarray(expit(fit.decision_function(variance**0.5 * unseen)))
