@@ -121,6 +121,11 @@ def test_a_surrogate_that_cannot_be_trusted_gives_way_to_an_unbiased_estimate(fu
     assert not result.unresolved
 
 
+def test_a_jump_is_not_taken_for_a_steep_slope():
+    results = learn(lambda x, y: {"r": np.where(y > 2, 50, x)}, "8 - m.r", seeds=4, max_calls=45, match_samples=300)
+    assert all(result.details["estimate"] == "unbiased" and covers(result, tail(2)) for result in results)
+
+
 def test_a_collapse_deep_in_the_failure_region_leaves_the_surrogate_in_use():
     def drift(x, y):
         return rtframe.Partial("collapsed", at_least={"r": 10.0}) if x > 2 else {"r": x + 0.1 * y}

@@ -97,6 +97,11 @@ class Response:
         return self.caution * self.process.error_paths(u[:, self._columns], count, rng)
 
     @property
+    def unexplained(self) -> bool:
+        """Even with values enough to expect better."""
+        return (self.explained or 0) < LEAST_EXPLAINED and len(self._rows) >= RECENT
+
+    @property
     def noise(self) -> float:
         return self.process.noise if self.process else 0.0
 

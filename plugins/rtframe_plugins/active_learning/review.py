@@ -16,6 +16,7 @@ from rtframe_plugins.active_learning.surrogate import Surrogate
 from rtframe_plugins.arrays import Flags, Floats
 
 UNTHINKABLE = 5e-4
+FEWEST_BESIDE_A_JUMP = 3
 # Shares of the rarer of failure and survival.
 MOST_MISJUDGED, MOST_LOST, MOST_UNRESOLVED = 0.5, 0.05, 0.02
 
@@ -48,13 +49,19 @@ class Review:
             return "it cannot tell where evaluations stay unresolved"
         if self._lost_to_gaps(name, responses) > max(MOST_LOST * rarer, self._goal.width(outlook.pf) / 4):
             return "some evaluations give no value to learn from, as at a collapse, and their outcome is not its own"
+        if jumping := [
+            each for each in responses if _jumps(self._evidence.values(each.name), self._evidence.failed(name))
+        ]:
+            return f"{jumping[0].name} jumps across the limit"
         failed, chances = self._evidence.failed(name)[~unresolved], self.left_out[name][~unresolved]
         of_what_happened = np.where(failed, chances, 1 - chances)
         wrong, expected = int((of_what_happened < 0.5).sum()), float(np.minimum(chances, 1 - chances).sum())
         if (of_what_happened < UNTHINKABLE).any() or wrong > expected + 3 * math.sqrt(expected) + 1:
             return "in cross-validation it was sure of outcomes that did not happen, as it would be at a jump"
         vague = outlook.misjudged > max(MOST_MISJUDGED * rarer, self._goal.width(outlook.pf) / 4)
-        if vague and failed.any() and not failed.all() and (rough := [each for each in responses if each.rough]):
+        # A fit that predicts left-out points badly is no judge of its own errors.
+        rough = [each for each in responses if each.rough and (vague or each.unexplained)]
+        if rough and failed.any() and not failed.all():
             return f"{rough[0].name} is noisy or has a jump, and pf would rest on the shape assumed for its errors"
         return ""
 
@@ -78,3 +85,12 @@ class Review:
     @cached_property
     def nearness(self) -> Floats:
         return neighbours.nearness(self.population.u, self._evidence.u)
+
+
+def _jumps(values: Floats, failed: Flags) -> bool:
+    """Whether a gap of over half their range parts the values that failed from the others."""
+    sides = [values[np.isfinite(values) & side] for side in (failed, ~failed)]
+    if min(map(len, sides)) < FEWEST_BESIDE_A_JUMP:
+        return False
+    lower, upper = sorted(sides, key=np.min)
+    return bool(upper.min() - lower.max() > (upper.max() - lower.min()) / 2)
