@@ -45,8 +45,7 @@ def evaluate_at(problem: Problem, runner: Runner, index: Integers, u: Floats, va
     g = {name: _margin(expression, values, at_least, count) for name, expression in problem.limit_states.items()}
     for name, margin in g.items():
         _explain_nan(margin, f"the limit state {name} is not a number", reasons)
-    for name, (kind, members) in problem.systems.items():
-        g[name] = _system_margin(kind, [g[member] for member in members])
+    _add_systems(problem, g)
     return Batch(
         index, u, variables, responses, at_least, g, {int(index[row]): reasons[row] for row in sorted(reasons)}
     )
@@ -60,8 +59,7 @@ def margins(problem: Problem, u: Floats, responses: Mapping[str, Floats]) -> dic
     for name, expression in problem.limit_states.items():
         known = {source: values.get(source, np.float64("nan")) for source in expression.names}
         g[name] = np.broadcast_to(expression.evaluate(known), shape)
-    for name, (kind, members) in problem.systems.items():
-        g[name] = _system_margin(kind, [g[member] for member in members])
+    _add_systems(problem, g)
     return g
 
 
@@ -108,6 +106,11 @@ def _margin(expression: Expression, values: Mapping[str, Any], at_least: Mapping
     # A limit that was exceeded before the analysis stopped stays exceeded, whatever would have followed.
     ceiling = expression.highest(lowest, highest)
     return np.where(np.isnan(margin) & (ceiling <= 0), ceiling, margin)
+
+
+def _add_systems(problem: Problem, g: dict[str, Floats]) -> None:
+    for name, (kind, members) in problem.systems.items():
+        g[name] = _system_margin(kind, [g[member] for member in members])
 
 
 def _system_margin(kind: str, members: list[Floats]) -> Floats:

@@ -1,7 +1,7 @@
 """What the orchestrator adds to a method's results."""
 
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import replace
 
 from rtframe.evaluation.tally import Tally
 from rtframe.result import Result, result_from_dict
@@ -22,15 +22,16 @@ def completed(found: Iterable[Result], problem: Problem, calls: int, tally: Tall
         warnings = [*result.warnings, *of_designs]
         if reasons := tally.reasons.get(result.limit_state):
             warnings.insert(0, f"{unresolved} of {calls} evaluations are unresolved ({'; '.join(reasons)})")
-        fields: dict[str, Any] = vars(result) | {
-            "details": {**result.details, **added},
-            "case": problem.case,
-            "method": problem.method_name,
-            "calls": result.calls or calls,
-            "unresolved": unresolved,
-            "warnings": warnings,
-        }
+        result = replace(
+            result,
+            details={**result.details, **added},
+            case=problem.case,
+            method=problem.method_name,
+            calls=result.calls or calls,
+            unresolved=unresolved,
+            warnings=tuple(warnings),
+        )
         # Through JSON, so that a result is the same fresh or loaded.
-        return result_from_dict(Result(**fields).to_dict())
+        return result_from_dict(result.to_dict())
 
     return tuple(map(complete, results))

@@ -24,7 +24,7 @@ def conclude(
     estimates = _coherent(findings, evaluator.systems)
     for name, finding in findings.items():
         details: dict[str, Any] = {"estimate": _kind(finding)}
-        if checked := [each for key, each in surrogate.responses.items() if key in evaluator.sources(name)]:
+        if checked := surrogate.read_by(name):
             details["explained"] = {each.name: each.explained for each in checked}
         if not (found := estimates[name]):
             cause = f"{_distrust(finding)}, and no calls were left to do without it; {CURE}"

@@ -78,7 +78,7 @@ class Learner:
             review.objections[name],
             self._records[name],
             self._evidence.not_safe(name),
-            exact=not (review.objections[name] or any("." in source for source in self._evaluator.sources(name))),
+            exact=not (review.objections[name] or self._surrogate.read_by(name)),
             probed=name in self._probed,
             tested=self._tests >= FEWEST_TESTS,
             unresolved_share=review.unresolved_share(name),

@@ -31,7 +31,7 @@ class Review:
         goal: Goal,
         rng: np.random.Generator,
     ) -> None:
-        self._evaluator, self._evidence, self._surrogate, self._goal = evaluator, evidence, surrogate, goal
+        self._evidence, self._surrogate, self._goal = evidence, surrogate, goal
         self.population = population
         self.survey = Survey(surrogate, population, rng)
         self.left_out = surrogate.chances(surrogate.forecast(evidence.u, left_out=True), rng)
@@ -41,7 +41,7 @@ class Review:
         """Why the surrogate is not believed; empty if it is."""
 
     def _objection(self, name: str, outlook: Outlook) -> str:
-        responses = [each for key, each in self._surrogate.responses.items() if key in self._evaluator.sources(name)]
+        responses = self._surrogate.read_by(name)
         if flaws := [each.flaw for each in responses if each.flaw]:
             return flaws[0]
         rarer, unresolved = min(outlook.pf, 1 - outlook.pf), self._evidence.unresolved(name)

@@ -37,6 +37,11 @@ class Surrogate:
         for name, response in self.responses.items():
             response.learn(evidence.u, evidence.values(name), len(evidence.batches[-1]))
 
+    def read_by(self, name: str) -> list[Response]:
+        """The responses that a limit state or system reads."""
+        sources = self._evaluator.sources(name)
+        return [each for each in self.responses.values() if each.name in sources]
+
     def forecast(self, u: Floats, left_out: bool = False) -> Forecast:
         found = {name: (each.left_out if left_out else each.predict)(u) for name, each in self.responses.items()}
         return Forecast(u, {name: each[0] for name, each in found.items()}, {n: each[1] for n, each in found.items()})
