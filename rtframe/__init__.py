@@ -1,4 +1,4 @@
-"""Structural reliability. The names listed here are the whole public API; submodules are internal."""
+"""Structural reliability. These names and `rtframe.testing` are the whole public API; all else is internal."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rtframe.api import check as check
     from rtframe.api import load as load
+    from rtframe.api import replay as replay
     from rtframe.api import run as run
     from rtframe.batch import Batch as Batch
     from rtframe.cli.terminal import text_table as text_table
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from rtframe.registry import installed as installed
     from rtframe.result import Result as Result
     from rtframe.result import Results as Results
+    from rtframe.samples import Samples as Samples
     from rtframe.schema import Schema as Schema
     from rtframe.study.study import Study as Study
     from rtframe.tables.columns import Column as Column
@@ -57,6 +59,7 @@ _HOMES = {
     "Result": "result",
     "Results": "result",
     "RunError": "errors",
+    "Samples": "samples",
     "Schema": "schema",
     "Signature": "model",
     "Statistic": "probability.statistic",
@@ -69,6 +72,7 @@ _HOMES = {
     "load": "api",
     "read_columns": "tables.columns",
     "read_table": "tables.columns",
+    "replay": "api",
     "run": "api",
     "text_table": "cli.terminal",
 }

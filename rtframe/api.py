@@ -1,14 +1,16 @@
-"""Checking, running and loading studies."""
+"""Checking, running, loading and replaying studies."""
 
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from rtframe.archive.source import Source
+from rtframe.batch import Batch
 from rtframe.execution.launch import Options, launch
 from rtframe.registry import Registry
+from rtframe.replaying import prepare
 from rtframe.result import Results
-from rtframe.store.store import read
 from rtframe.study.plan import make_plan
 from rtframe.study.study import Study, from_tables
 
@@ -17,12 +19,17 @@ StudyLike = Study | Mapping[str, Any] | str | PathLike[str]
 
 def check(study: StudyLike) -> None:
     """Raise StudyError if the study has a fault that can be found without evaluating a model."""
-    make_plan(_as_study(study), Registry())
+    make_plan(as_study(study), Registry())
 
 
 def load(path: str | PathLike[str]) -> Results:
     """The results in a file, even one whose run is still going or was killed. No code of the study runs."""
-    return read(Path(path), evaluations=False).results()
+    return Source.read(Path(path)).results()
+
+
+def replay(study: StudyLike, path: str | PathLike[str], index: int | None = None, case: int | None = None) -> Batch:
+    """Evaluate one stored sample with this study's models, showing their output; by default, the first unresolved."""
+    return prepare(as_study(study), Path(path), index, case).evaluate()
 
 
 def run(
@@ -40,10 +47,10 @@ def run(
     SIGINT and SIGTERM store the finished work and raise KeyboardInterrupt.
     """
     options = Options(None if output is None else Path(output), workers, resume, overwrite, progress)
-    return launch(lambda: _as_study(study), options)
+    return launch(lambda: as_study(study), options)
 
 
-def _as_study(study: StudyLike) -> Study:
+def as_study(study: StudyLike) -> Study:
     if isinstance(study, Study):
         return study
     return from_tables(study) if isinstance(study, Mapping) else Study.read(study)

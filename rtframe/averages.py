@@ -7,21 +7,21 @@ from typing import Any
 
 from rtframe.result import Result, plain
 from rtframe.study.average import Averaged
-from rtframe.study.problem import Problem
+from rtframe.study.limits import Systems
 
 Case = Mapping[str, Result]
 
 
-def averages(groups: Sequence[Averaged], problems: Sequence[Problem], solved: Sequence[Sequence[Result]]) -> list[Any]:
+def averages(groups: Sequence[Averaged], systems: Sequence[Systems], solved: Sequence[Sequence[Result]]) -> list[Any]:
     entries = []
     for group in groups:
         cases = [{result.limit_state: result for result in solved[number]} for number in group.cases]
-        for name in problems[group.cases[0]].outcomes:
+        for name in cases[0]:
             entry = {"case": group.labels, "over": group.over, "limit_state": name, "cases": len(cases)}
             entry |= _mean([case[name] for case in cases])
-            systems = [problems[number].systems.get(name) for number in group.cases]
-            if entry["pf"] is not None and all(systems):
-                bounds = [_cornell(case, name, *system) for case, system in zip(cases, systems, strict=True) if system]
+            own = [systems[number].get(name) for number in group.cases]
+            if entry["pf"] is not None and all(own):
+                bounds = [_cornell(case, name, *system) for case, system in zip(cases, own, strict=True) if system]
                 entry["cornell_bounds"] = [fmean(ends) for ends in zip(*bounds, strict=True)]
             entries.append(plain(entry))
     return entries

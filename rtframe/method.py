@@ -2,13 +2,15 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Protocol, Self
 
 from rtframe.arrays import Floats, Integers
 from rtframe.batch import Batch
+from rtframe.errors import StudyError
 from rtframe.result import Result
+from rtframe.samples import Samples
 from rtframe.schema import Schema
 
 
@@ -79,6 +81,13 @@ class Evaluator(Protocol):
     def expect(self, calls: int) -> None:
         """Say how many calls this case will take in all, for the progress display."""
 
+    def mark_sample(self, count: int, weigh: Callable[[Floats], Floats] | None = None) -> None:
+        """Say that the last `count` points were a random sample, so that the file keeps their weights.
+
+        `weigh(u)` is the standard normal density over the one they were drawn from; by default 1. A later sample
+        takes the place of an earlier one, unless too little of it is stored.
+        """
+
     def sources(self, name: str) -> frozenset[str]:
         """What a limit state or system reads, or what a `model.response` depends on: variables and responses."""
 
@@ -144,6 +153,7 @@ class Case:
     joint: JointDistribution
     limit_states: tuple[str, ...]
     design_values: Mapping[str, float]
+    systems: Mapping[str, tuple[str, tuple[str, ...]]] = field(default_factory=dict)
     require_name: Callable[[str, str], None] = lambda name, key: None
     """Raises StudyError for the option `key`, unless the name is a constant, a variable or a `model.response`."""
     workers: int = 1
@@ -175,6 +185,17 @@ class Method(Schema):
         A case's result must not depend on which others share its cohort.
         """
         return [None] * len(cohort)
+
+    def samples_plainly(self) -> bool:
+        """Whether all its points are drawn from the variables' own distribution, as if each were marked a sample."""
+        return False
+
+    def reassess(self, samples: Samples) -> Iterable[Result]:
+        """A result for each of `samples.g`, from stored evaluations alone. The limit states may be new ones."""
+        raise StudyError(
+            "this method chooses its points for the study's own limit states, so they say little of others; "
+            "put the new ones into the study and run it again"
+        )
 
     def extends(self, earlier: Self) -> bool:
         """Whether a run with the `earlier` options may be resumed with these: it asked for the same first points."""

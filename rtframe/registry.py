@@ -1,11 +1,13 @@
 """Finding the installed plugins and what they offer."""
 
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 import pluggy
 
+import rtframe
 from rtframe import hooks
 from rtframe.errors import StudyError, describe, suggest
 
@@ -17,6 +19,10 @@ KINDS = {
     "commands": "command",
 }
 _LABELS = KINDS | {"statistics": "statistics"}
+_BASES = {"methods": "Method", "models": "Model", "distributions": "Distribution"}
+# Built-ins that are younger than the plugin API, and so must not clash with a plugin that had the name first.
+_GIVE_WAY = {"commands": ("example", "export", "replay")}
+_HOOKS = [name for name in vars(hooks) if name.startswith("rtframe_")]
 
 
 class Registry:
@@ -32,25 +38,58 @@ class Registry:
     def _manager(self) -> pluggy.PluginManager:
         manager = pluggy.PluginManager("rtframe")
         manager.add_hookspecs(hooks)
-        for entry in sorted(entry_points(group="rtframe"), key=lambda entry: entry.value):
-            try:
-                manager.register(entry.load(), entry.value)
-                manager.check_pending()
-            except Exception as error:
-                self.faults[entry.value] = describe(error)
-                if manager.has_plugin(entry.value):
-                    manager.unregister(name=entry.value)
+        entries = {entry.value: entry for entry in entry_points(group="rtframe")}
+        for name, entry in sorted(entries.items()):
+            self._register(manager, name, entry)
             if entry.dist is not None:
                 self.versions[entry.dist.name] = entry.dist.version
         return manager
+
+    def _register(self, manager: pluggy.PluginManager, name: str, entry: EntryPoint) -> None:
+        try:
+            manager.register(plugin := entry.load(), name)
+        except (Exception, SystemExit) as error:
+            self.faults[name] = describe(error)
+        else:
+            marked = {
+                caller.name: implementation.optionalhook
+                for caller in manager.get_hookcallers(plugin) or ()
+                for implementation in caller.get_hookimpls()
+                if implementation.plugin is plugin
+            }
+            for hook in (hook for hook, optional in marked.items() if not optional and hook not in _HOOKS):
+                self.faults[name] = f"there is no hook {hook}; {suggest(hook, _HOOKS)}"
+            if not marked and (unmarked := [hook for hook in _HOOKS if hasattr(plugin, hook)]):
+                self.faults[name] = f"its {unmarked[0]} is not marked as a hook; put @rtframe.hookimpl above it"
+        if name in self.faults and manager.has_plugin(name):
+            manager.unregister(name=name)
+
+    @property
+    def modules(self) -> list[str]:
+        return [name for name, _ in self._manager.list_name_plugin()]
+
+    def fault_lines(self) -> list[str]:
+        return [f"the plugin {plugin} failed to load: {fault}" for plugin, fault in self.faults.items()]
+
+    def clash_lines(self) -> list[str]:
+        offers = [(kind, name, claims) for kind in _LABELS for name, claims in self.offers(kind).items()]
+        return [_clash(*offer) for offer in offers if len(offer[2]) > 1]
 
     def offers(self, kind: str) -> dict[str, dict[str, Any]]:
         """For each name of one kind, what each plugin that claims the name offers."""
         if kind not in self._offers:
             found: dict[str, dict[str, Any]] = {}
             for plugin, offered in self.call(f"rtframe_{kind}"):
+                if not (isinstance(offered, Mapping) and all(isinstance(name, str) for name in offered)):
+                    self.faults[plugin] = f"its rtframe_{kind} gave {repr(offered)[:60]}; return a dict by name"
+                    continue
                 for name, item in offered.items():
                     found.setdefault(name.lower(), {})[plugin] = item
+            for name in _GIVE_WAY.get(kind, ()):
+                others = {
+                    plugin: item for plugin, item in found.get(name, {}).items() if not plugin.startswith("rtframe.")
+                }
+                found |= {name: others} if others else {}
             self._offers[kind] = found
         return self._offers[kind]
 
@@ -60,7 +99,7 @@ class Registry:
         for implementation in getattr(self._manager.hook, hook).get_hookimpls():
             try:
                 answer = implementation.function(*(arguments[name] for name in implementation.argnames))
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 self.faults[implementation.plugin_name] = describe(error)
                 continue
             if answer is not None:
@@ -70,18 +109,30 @@ class Registry:
     def find(self, kind: str, name: str) -> Any:
         claims = self.offers(kind).get(name.lower())
         if claims and len(claims) > 1:
-            raise StudyError(
-                f"the plugins {' and '.join(claims)} both define the {_LABELS[kind]} '{name}'; uninstall one"
-            )
+            raise StudyError(_clash(kind, name, claims))
         if claims:
-            return next(iter(claims.values()))
+            ((plugin, item),) = claims.items()
+            if kind in _BASES and (fault := _unfit(item, _BASES[kind])):
+                raise StudyError(f"the {_LABELS[kind]} '{name}' of the plugin {plugin} {fault}")
+            return item
         if kind == "distributions":
             from rtframe.probability import scipy_families
 
             if name.lower() in scipy_families.names():
                 return scipy_families.family(name.lower())
-        faults = "".join(f" (the plugin {plugin} failed to load: {fault})" for plugin, fault in self.faults.items())
+        faults = "".join(f" ({line})" for line in self.fault_lines())
         raise StudyError(f"unknown {_LABELS[kind]} '{name}'; {suggest(name, self.offers(kind))}{faults}")
+
+
+def _clash(kind: str, name: str, plugins: Iterable[str]) -> str:
+    return f"the plugins {' and '.join(plugins)} both define the {_LABELS[kind]} '{name}'; uninstall one"
+
+
+def _unfit(item: Any, base: str) -> str:
+    if not (isinstance(item, type) and issubclass(item, getattr(rtframe, base))):
+        return f"must be a subclass of rtframe.{base}"
+    missing = getattr(item, "__abstractmethods__", ())
+    return f"must define {', '.join(sorted(missing))}" * bool(missing)
 
 
 def installed(kind: str) -> dict[str, Any]:

@@ -3,9 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from rtframe.errors import suggest
+from rtframe.errors import StudyError, suggest
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+    from pandas import DataFrame
+
+    from rtframe.archive.source import Source
+    from rtframe.samples import Samples
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +86,37 @@ class Results:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {"results": [result.to_dict() for result in self], **self.findings}
+
+    def to_arrays(self, table: str = "results") -> "dict[str, NDArray[Any]]":
+        """The columns of "results", "samples", "averages" or "calibration", as `rtframe export` writes them."""
+        return self._stored().columns(table)
+
+    def to_pandas(self, table: str = "results") -> "DataFrame":
+        from pandas import DataFrame
+
+        return DataFrame(self.to_arrays(table))
+
+    def samples(self, case: int | Result | None = None) -> "Samples":
+        """The stored evaluations of the case with this number or this result, or of the only case."""
+        return self._stored().samples(case)
+
+    def reassess(
+        self,
+        limit_states: Mapping[str, str] | None = None,
+        *,
+        systems: Mapping[str, Mapping[str, Any]] | None = None,
+        constants: Mapping[str, float | str] | None = None,
+    ) -> "Results":
+        """The results with these added to the study's, or in place of them, from the stored samples alone."""
+        changes = {"limit_states": limit_states or {}, "systems": systems or {}, "constants": constants or {}}
+        return self._stored().reassessed(changes).results()
+
+    def _stored(self) -> "Source":
+        """Not a field, so that `asdict` gives plain data and a filtered copy claims no samples."""
+        source: Source | None = vars(self).get("_source")
+        if source is None:
+            raise StudyError("only the results of rtframe.run and rtframe.load have tables and samples")
+        return source
 
 
 def plain(value: Any) -> Any:

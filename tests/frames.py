@@ -29,6 +29,12 @@ def frame_study(limit_states=None, **settings):
     return study.with_values({f"models.f.{key}": value for key, value in settings.items()})
 
 
+def pushed_study():
+    """The quickest real analysis."""
+    settings = {"pushover": {"drift": 0.005, "steps": 10}, "inputs.fc": "30 + 2 * x"}
+    return frame_study({"g": "f.peak_shear - 10"}, **settings)
+
+
 def shake(**settings):
     rtframe.run(frame_study(**settings), "shake.h5", overwrite=True)
     return {name.partition(".")[2]: value[0] for name, value in evaluations("shake.h5").items() if "responses/" in name}

@@ -115,3 +115,13 @@ def processes_in(folder):
 
 def lines_of(path):
     return path.read_text().splitlines() if path.exists() else []
+
+
+def install(folder, **modules):
+    information = folder / "stranger-1.0.dist-info"
+    information.mkdir()
+    (information / "METADATA").write_text("Metadata-Version: 2.1\nName: stranger\nVersion: 1.0\n")
+    (information / "entry_points.txt").write_text("[rtframe]\n" + "".join(f"{name} = {name}\n" for name in modules))
+    for name, source in modules.items():
+        (folder / f"{name}.py").write_text(source)
+    return {"PYTHONPATH": str(folder)}

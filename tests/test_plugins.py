@@ -5,7 +5,7 @@ import re
 import pytest
 
 from rtframe import hooks
-from support import MODES, ROOT, cli, lines_of, results_of, write_study
+from support import MODES, ROOT, cli, install, lines_of, results_of, write_study
 
 GUIDE = (ROOT / "docs/plugins.md").read_text()
 STUDY = """
@@ -14,16 +14,6 @@ models.bar = { type = "tie", area = 2, inputs = { force = "load" } }
 limit_states.g = "0.75 - bar.stress"
 analysis = { method = "crude", count = 4000 }
 """
-
-
-def install(folder, **modules):
-    information = folder / "stranger-1.0.dist-info"
-    information.mkdir()
-    (information / "METADATA").write_text("Metadata-Version: 2.1\nName: stranger\nVersion: 1.0\n")
-    (information / "entry_points.txt").write_text("[rtframe]\n" + "".join(f"{name} = {name}\n" for name in modules))
-    for name, source in modules.items():
-        (folder / f"{name}.py").write_text(source)
-    return {"PYTHONPATH": str(folder)}
 
 
 def test_every_hook_is_documented():

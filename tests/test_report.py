@@ -6,8 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import rtframe
-from support import ROOT, cli, python_model, tables
-from test_plugins import install
+from support import ROOT, cli, install, python_model, tables
 
 
 class Page(HTMLParser):

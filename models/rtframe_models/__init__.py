@@ -52,6 +52,7 @@ def rtframe_commands() -> dict[str, Callable[..., None]]:
 
 @hookimpl
 def rtframe_plots(results: "Results") -> "Iterable[Plot]":
-    from rtframe_models.four_point.plot import plots
+    from rtframe_models.four_point.plot import plots as bending_plots
+    from rtframe_models.opensees.plots import plots as structure_plots
 
-    return plots(results)
+    return [*structure_plots(results), *bending_plots(results)]

@@ -46,6 +46,8 @@ def rtframe_methods() -> "dict[str, type[Method]]":
 
 @hookimpl
 def rtframe_plots(results: "Results") -> "Iterable[Plot]":
-    from rtframe_plugins.repair.plots import plots
+    from rtframe_plugins.design_point.plots import plots as importance_plots
+    from rtframe_plugins.fragility.plots import plots as fragility_plots
+    from rtframe_plugins.repair.plots import plots as repair_plots
 
-    return plots(results)
+    return [*fragility_plots(results), *importance_plots(results), *repair_plots(results)]

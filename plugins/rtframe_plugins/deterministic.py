@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rtframe import Evaluator, Method, Result
+from rtframe import Batch, Evaluator, Method, Result
 
 
 class Deterministic(Method):
@@ -12,13 +12,19 @@ class Deterministic(Method):
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         evaluator.expect(1)
-        batch = evaluator.evaluate(np.zeros((1, len(evaluator.variables))))
-        values = {name: column[0] for name, column in sorted(batch.responses.items())}
+        return self.reassess(evaluator.evaluate(np.zeros((1, len(evaluator.variables)))))
+
+    def reassess(self, samples: Batch) -> Iterator[Result]:
+        values = {name: column[0] for name, column in sorted(samples.responses.items())}
         responses = {name: {"mean": value} for name, value in values.items() if not value.ndim}
         vectors = {name: value for name, value in values.items() if value.ndim}
-        bounds = {name: column[0] for name, column in batch.at_least.items() if column.ndim == 1}
-        for name in evaluator.limit_states:
-            details = {"g": batch.g[name][0], "at_least": bounds, "vectors": vectors, "highlights": ["g"]}
+        bounds = {name: column[0] for name, column in samples.at_least.items() if column.ndim == 1}
+        for name in samples.g:
+            details = {"g": samples.g[name][0], "at_least": bounds, "vectors": vectors, "highlights": ["g"]}
             yield Result(
-                limit_state=name, pf=None, warnings=tuple(batch.reasons.values()), responses=responses, details=details
+                limit_state=name,
+                pf=None,
+                warnings=tuple(samples.reasons.values()),
+                responses=responses,
+                details=details,
             )

@@ -1,35 +1,28 @@
-"""The built-in commands, registered as any plugin's are."""
+"""The commands that run a study's code, and those that list the plugins."""
 
 import json
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TextIO
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rtframe import hookimpl
+from rtframe.cli.arguments import AsJson, ResultFile, Settings, StudyFile, parsed_settings
 from rtframe.cli.terminal import claim_stdout, say
-from rtframe.errors import RunError, StudyError
+from rtframe.errors import RunError
 from rtframe.processes.environment import is_first_rank
 from rtframe.registry import Registry
 
 if TYPE_CHECKING:
-    from rtframe import Results, Study
+    from rtframe import Study
 
 DOUBTFUL = 3
-
-StudyFile = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.", readable=False)]
-ResultFile = Annotated[Path, typer.Argument(metavar="OUT.h5", help="A result file.", readable=False)]
-Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Replace a value, such as analysis.samples=500.")
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the results as JSON, and nothing else.")]
 
 
 @hookimpl
 def rtframe_commands() -> dict[str, Callable[..., None]]:
-    return {"run": run, "check": check, "show": show, "report": report, "plugins": plugins, "statistics": statistics}
+    return {"run": run, "check": check, "replay": replay, "plugins": plugins, "statistics": statistics}
 
 
 def run(
@@ -51,7 +44,11 @@ def run(
             kept = f"the finished work is in {output}; continue with --resume" if output and output.exists() else ""
             raise RunError(f"{str(stop) or 'stopped by SIGINT'}; {kept or 'nothing was stored'}") from None
         if is_first_rank():
-            _print(results, as_json, stdout)
+            from rtframe.cli.results_view import results_text, say_warnings
+
+            stdout.write(json.dumps(results.to_dict(), allow_nan=False) + "\n" if as_json else results_text(results))
+            stdout.flush()
+            say_warnings(results)
     doubtful = [entry["unresolved"] or not entry["converged"] for entry in results.findings.get("calibration", ())]
     if any(doubtful) or any(result.unresolved or not result.converged for result in results):
         raise typer.Exit(DOUBTFUL)
@@ -69,9 +66,9 @@ def check(
     from rtframe.study.plan import make_plan
 
     with claim_stdout() as stdout, located(file=str(study)):
-        plan = make_plan(_read(study, settings), Registry())
+        plan = make_plan(_read(study, settings), registry := Registry())
         print(plan_text(plan), end="", file=stdout, flush=True)
-        for line in plan_warnings(plan):
+        for line in plan_warnings(plan) + [f"warning: {line}" for line in registry.fault_lines()]:
             say(line)
         if trial:
             batch, text = try_once(plan.problems[0])
@@ -83,30 +80,30 @@ def check(
         print("\nThe study is valid.", file=stdout)
 
 
-def show(file: ResultFile, as_json: AsJson = False) -> None:
-    """Print the results in a file."""
-    from rtframe.store.store import read
-
-    contents = read(file, evaluations=False)
-    with claim_stdout() as stdout:
-        _print(contents.results(), as_json, stdout)
-    for line in contents.unfinished():
-        say(f"warning: {line}")
-
-
-def report(
+def replay(
+    study: StudyFile,
     file: ResultFile,
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="OUT.html", help="Default: beside the result file.")
+    index: Annotated[
+        int | None, typer.Option(metavar="N", help="Within its case; default: the first unresolved.")
     ] = None,
+    case: Annotated[int | None, typer.Option(metavar="N", help="The number of its case, from 0.")] = None,
+    settings: Settings = None,
 ) -> None:
-    """Write the results in a file as one HTML page, with plots."""
-    from rtframe.report.page import write_report
+    """Evaluate one stored sample again, with the solver's output."""
+    from rtframe.cli.replay_view import comparison_text, sample_text
+    from rtframe.errors import located
+    from rtframe.evaluation.tally import Tally
+    from rtframe.replaying import prepare
 
-    output = output or file.parent / f"{file.stem}.html"
-    for line in write_report(file, output):
-        say(f"warning: {line}")
-    say(f"wrote {output}")
+    with claim_stdout() as stdout, located(file=str(study)):
+        sample = prepare(_read(study, settings), file, index, case)
+        for line in sample.differences:
+            say(f"warning: the study is not the stored one: {line}")
+        print(sample_text(sample), file=stdout, flush=True)
+        batch = sample.evaluate()
+        stdout.write(comparison_text(sample.stored, batch))
+    if Tally.of(batch).evaluations:
+        raise typer.Exit(DOUBTFUL)
 
 
 def plugins(name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="One to describe.")] = None) -> None:
@@ -118,8 +115,8 @@ def plugins(name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="O
         try:
             stdout.write(overview(registry) if name is None else details(registry, name))
         finally:
-            for plugin, fault in registry.faults.items():
-                say(f"warning: the plugin {plugin} failed to load: {fault}")
+            for line in registry.clash_lines() * (name is None) + registry.fault_lines():
+                say(f"warning: {line}")
 
 
 def statistics() -> None:
@@ -130,33 +127,10 @@ def statistics() -> None:
         stdout.write(statistics_text(Registry()))
 
 
-def _print(results: "Results", as_json: bool, stdout: TextIO) -> None:
-    from rtframe.cli.results_view import MOST_WARNINGS, results_text
-    from rtframe.views.results import warning_lines
-
-    stdout.write(json.dumps(results.to_dict(), allow_nan=False) + "\n" if as_json else results_text(results))
-    stdout.flush()
-    for line in warning_lines(results, MOST_WARNINGS):
-        say(f"warning: {line}")
-
-
 def _read(path: Path, settings: list[str] | None) -> "Study":
     from rtframe import Study
 
     study = Study.read(path)
-    for setting in settings or ():
-        key, equals, text = setting.partition("=")
-        if not equals or not key.strip():
-            raise StudyError(f"--set {setting}: write PATH=VALUE, such as analysis.samples=500")
-        study = study.with_values({key.strip(): _value(text.strip())})
+    for key, value in parsed_settings(settings):
+        study = study.with_values({key: value})
     return study
-
-
-def _value(text: str) -> Any:
-    """As in a study file, except that text needs no quotes, which the shell would take."""
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        if text.startswith(("[", "{")):
-            raise StudyError(f"--set: cannot read {text} ({error}); quote the whole setting for the shell") from None
-        return text

@@ -1,15 +1,17 @@
 """Assembling the commands that plugins offer, and turning errors into exit statuses."""
 
+import errno
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import redirect_stdout
 from importlib.metadata import version
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
 from rtframe.cli.terminal import say
-from rtframe.errors import RunError, StudyError
+from rtframe.errors import RunError, StudyError, describe
 from rtframe.processes.environment import ONE_THREAD
 from rtframe.registry import Registry
 
@@ -20,19 +22,50 @@ def main() -> None:
     # Before NumPy loads and starts a thread for every core.
     os.environ.update(ONE_THREAD)
     try:
-        _application()(prog_name="rtframe")
+        # What a plugin prints as it loads must not spoil --json.
+        with redirect_stdout(sys.stderr):
+            command = _command(Registry())
+        command(prog_name="rtframe")
     except StudyError as error:
         _fail(error, BAD_INPUT)
     except RunError as error:
         _fail(error, FAILED)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        _fail(f"cannot write ({error.strerror}); make room, and try again", FAILED)
 
 
-def _fail(error: Exception, status: int) -> NoReturn:
+def _fail(error: object, status: int) -> NoReturn:
     say(f"error: {error}")
     sys.exit(status)
 
 
-def _application() -> typer.Typer:
+def _command(registry: Registry) -> Callable[..., Any]:
+    offers = registry.offers("commands")
+    try:
+        command = typer.main.get_command(_application(registry, offers))
+    except Exception:
+        usable = {name: claims for name, claims in offers.items() if _usable(registry, name)}
+        command = typer.main.get_command(_application(registry, offers := usable))
+    # The command that is asked for may be one that a faulty plugin was to give.
+    if sys.argv[1:] and sys.argv[1] not in {name.split()[0] for name in offers} | {"--version"}:
+        for line in registry.fault_lines():
+            say(f"warning: {line}")
+    return command
+
+
+def _usable(registry: Registry, name: str) -> bool:
+    claims = registry.offers("commands")[name]
+    try:
+        typer.main.get_command(_application(registry, {name: claims}))
+    except Exception as error:
+        registry.faults[next(iter(claims))] = f"its command '{name}' cannot be built ({describe(error)})"
+        return False
+    return True
+
+
+def _application(registry: Registry, offers: Mapping[str, Mapping[str, Any]]) -> typer.Typer:
     application = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -41,21 +74,24 @@ def _application() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     application.callback()(_root)
-    registry = Registry()
-    offers, groups = registry.offers("commands"), {"": application}
+    groups = {"": application}
     for name, claims in offers.items():
         group, _, own = name.rpartition(" ")
         if group not in groups:
             groups[group] = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
             members = [other.rpartition(" ")[2] for other in offers if other.startswith(f"{group} ")]
             application.add_typer(groups[group], name=group, help=f"Commands for {group}: {', '.join(members)}.")
-        groups[group].command(own)(registry.find("commands", name) if len(claims) == 1 else _clash(registry, name))
+        if len(claims) == 1:
+            groups[group].command(own)(registry.find("commands", name))
+        else:
+            anything = {"allow_extra_args": True, "ignore_unknown_options": True}
+            groups[group].command(own, context_settings=anything)(_clash(registry, name))
     return application
 
 
 def _clash(registry: Registry, name: str) -> Callable[[], None]:
     def command() -> None:
-        """Defined by more than one plugin; run it alone to see which."""
+        """Defined by more than one plugin; run it to see which."""
         registry.find("commands", name)
 
     return command

@@ -1,10 +1,18 @@
 """As much of the results as a terminal can show."""
 
-from rtframe.cli.terminal import block_text
+from rtframe.cli.terminal import block_text, say
 from rtframe.result import Results
 from rtframe.views.blocks import Block
 from rtframe.views.details import design_blocks, details_blocks
-from rtframe.views.results import beta_grid, by_case, findings_blocks, full_table, responses_blocks, sections
+from rtframe.views.results import (
+    beta_grid,
+    by_case,
+    findings_blocks,
+    full_table,
+    responses_blocks,
+    sections,
+    warning_lines,
+)
 
 MOST_WARNINGS, MOST_ROWS, MOST_DETAILS = 30, 200, 8
 
@@ -21,3 +29,8 @@ def results_text(results: Results) -> str:
             blocks += details_blocks(part, MOST_DETAILS)
         blocks += design_blocks(part[0]) * (len(cases) == 1)
     return "\n".join(map(block_text, blocks + findings_blocks(results)))
+
+
+def say_warnings(results: Results) -> None:
+    for line in warning_lines(results, MOST_WARNINGS):
+        say(f"warning: {line}")

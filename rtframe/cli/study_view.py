@@ -6,8 +6,8 @@ from textwrap import shorten
 
 import numpy as np
 
-from rtframe.arrays import Floats
 from rtframe.batch import Batch
+from rtframe.cli.replay_view import outcome_table
 from rtframe.cli.terminal import block_text, printable, table
 from rtframe.evaluation.pipeline import evaluate
 from rtframe.evaluation.runner import Runner
@@ -18,7 +18,6 @@ from rtframe.study.problem import Problem, case_label
 from rtframe.views.blocks import number
 from rtframe.views.details import design_block
 
-MOST_VALUES = 20
 _PERCENTILES = np.array([-1.6448536269514722, 1.6448536269514722])
 
 
@@ -79,15 +78,4 @@ def try_once(problem: Problem) -> tuple[Batch, str]:
     u = np.array([[problem.method.controls().get(name, 0.0) for name in problem.joint.names]], float)
     with Runner(show_output=True) as runner:
         batch = evaluate(problem, runner, np.zeros(1, np.int64), u)
-    groups = [
-        [[prefix + name, _values(np.ravel(column))] for name, column in columns.items()]
-        for prefix, columns in (("", batch.responses), ("at least: ", batch.at_least), ("g: ", batch.g))
-        if columns
-    ]
-    return batch, "\n" + table([f"at the medians ({time.perf_counter() - started:.2g} s)", "value"], groups, 1)
-
-
-def _values(values: Floats) -> str:
-    if len(values) <= MOST_VALUES:
-        return " ".join(map(number, values))
-    return f"{number(values[0])} {number(values[1])} ... {number(values[-1])} ({len(values)} values)"
+    return batch, "\n" + outcome_table(f"at the medians ({time.perf_counter() - started:.2g} s)", {"value": batch})

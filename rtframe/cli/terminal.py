@@ -22,10 +22,10 @@ def say(text: str) -> None:
         print(printable(text), file=sys.stderr, flush=True)
 
 
-def claim_stdout() -> TextIO:
+def claim_stdout(encoding: str = "") -> TextIO:
     """The real standard output. Whatever a model or a solver prints from now on goes to standard error."""
     sys.stdout.flush()
-    stream = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="backslashreplace")
+    stream = os.fdopen(os.dup(1), "w", encoding=encoding or sys.stdout.encoding, errors="backslashreplace")
     os.dup2(2, 1)
     return stream
 

@@ -1,11 +1,12 @@
 """Counting the unresolved evaluations of a case, so that no method can leave them unreported."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from rtframe.arrays import Integers
 from rtframe.batch import Batch
+from rtframe.result import Result
 
 REASONS_KEPT = 3
 
@@ -34,6 +35,13 @@ class Tally:
         for name, count in other.counts.items():
             self.counts[name] = self.counts.get(name, 0) + count
             self.reasons[name] = list(dict.fromkeys(self.reasons.get(name, []) + other.reasons[name]))[:REASONS_KEPT]
+
+    def noted_in(self, result: Result, calls: int) -> Result:
+        unresolved = max(result.unresolved, self.counts.get(result.limit_state, 0))
+        if not (reasons := self.reasons.get(result.limit_state)):
+            return result
+        warning = f"{unresolved} of {calls} evaluations are unresolved ({'; '.join(reasons)})"
+        return replace(result, unresolved=unresolved, warnings=(warning, *result.warnings))
 
 
 def unresolved_rows(batch: Batch) -> Integers:

@@ -18,19 +18,14 @@ def completed(found: Iterable[Result], problem: Problem, calls: int, tally: Tall
     added = {key: value for key, value in (("design", described), ("choices", problem.joint.choices)) if value}
 
     def complete(result: Result) -> Result:
-        unresolved = max(result.unresolved, tally.counts.get(result.limit_state, 0))
-        warnings = [*result.warnings, *of_designs]
-        if reasons := tally.reasons.get(result.limit_state):
-            warnings.insert(0, f"{unresolved} of {calls} evaluations are unresolved ({'; '.join(reasons)})")
         result = replace(
-            result,
+            tally.noted_in(result, calls),
             details={**result.details, **added},
             case=problem.case,
             method=problem.method_name,
             calls=result.calls or calls,
-            unresolved=unresolved,
-            warnings=tuple(warnings),
         )
+        result = replace(result, warnings=(*result.warnings, *of_designs))
         # Through JSON, so that a result is the same fresh or loaded.
         return result_from_dict(result.to_dict())
 

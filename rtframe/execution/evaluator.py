@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -17,6 +18,7 @@ from rtframe.execution.requests import BlocksRequest, PointsRequest, Request
 from rtframe.execution.tasks import Block, Done, summary_text
 from rtframe.result import Result
 from rtframe.store.contents import CaseContents
+from rtframe.store.weights import Marked
 from rtframe.study.problem import Problem
 
 FIRST_BLOCK = 4096
@@ -36,12 +38,18 @@ class CaseEvaluator:
         self.calls = 0
         self.expected: int | None = None
         self.reused = 0
+        self.marks: list[Marked] = []
         self._case, self._problem, self._earlier = case, problem, earlier
         self._keep_below, self._submit = keep_below, submit
         self._tally = Tally()
 
     def expect(self, calls: int) -> None:
         self.expected = calls
+
+    def mark_sample(self, count: int, weigh: Callable[[Floats], Floats] | None = None) -> None:
+        if not 0 <= count <= self.calls:
+            raise ValueError(f"a sample of {count} points cannot be among the {self.calls} asked for so far")
+        self.marks.append(Marked(self.calls - count, self.calls, weigh))
 
     def sources(self, name: str) -> frozenset[str]:
         return self._problem.sources(name)
@@ -62,7 +70,8 @@ class CaseEvaluator:
         self.calls += len(u)
         parts = []
         if (stored := self._earlier.matching(index, u)) is not None:
-            parts.append(stored)
+            # The file gives every case a column for the limit states of the others too.
+            parts.append(replace(stored, g={name: stored.g[name] for name in self.limit_states}))
             self.reused += len(stored)
             missing = ~np.isin(index, stored.index)
             index, u = index[missing], u[missing]

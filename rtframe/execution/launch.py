@@ -7,6 +7,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from rtframe.archive.source import Source
 from rtframe.averages import averages
 from rtframe.errors import StudyError, located
 from rtframe.execution import mpi
@@ -81,8 +82,9 @@ def _coordinate(get_study: Callable[[], Study], options: Options, pool: LocalPoo
             found = calibrate(plan, as_written, lambda trials: solve(store.add_trials(trials)))
             store.add_findings({"calibration": found})
         elif plan.averages:
-            store.add_findings({"averages": averages(plan.averages, plan.problems, as_written)})
-    return store.contents.results()
+            systems = [problem.systems for problem in plan.problems]
+            store.add_findings({"averages": averages(plan.averages, systems, as_written)})
+    return Source(store.contents.without_work(), output).results()
 
 
 def _check(options: Options, study: Study) -> None:

@@ -15,6 +15,7 @@ from rtframe.execution.signals import StopSignals
 from rtframe.execution.tasks import Done, Solved, Task, Together
 from rtframe.result import Result
 from rtframe.store.store import Store
+from rtframe.store.weights import Marked
 from rtframe.study.problem import Problem
 
 MOST_CASES_AT_ONCE = 512
@@ -24,6 +25,7 @@ MOST_CASES_AT_ONCE = 512
 class _CaseFinished:
     case: int
     results: tuple[Result, ...]
+    marks: list[Marked]
 
 
 class Scheduler:
@@ -79,7 +81,7 @@ class Scheduler:
 
     def _run_case(self, case: int, evaluator: CaseEvaluator) -> None:
         try:
-            self._pool.inbox.put(_CaseFinished(case, evaluator.run_method()))
+            self._pool.inbox.put(_CaseFinished(case, evaluator.run_method(), evaluator.marks))
         except Abandoned:
             pass
         except BaseException as error:
@@ -142,9 +144,9 @@ class Scheduler:
                 self._monitor.task_done(done)
                 if request := self._running[done.case]:
                     request.answers.put(done)
-            case _CaseFinished(case=case, results=results):
+            case _CaseFinished(case=case, results=results, marks=marks):
                 del self._running[case]
-                self._store.add_results(case, results)
+                self._store.add_results(case, results, marks)
                 self._monitor.case_finished(case, results)
             case BaseException():
                 raise event

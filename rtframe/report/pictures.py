@@ -6,13 +6,18 @@ import re
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatterSciNotation
 
+from rtframe.archive.source import Source
 from rtframe.drawing import drawing
 from rtframe.errors import describe
 from rtframe.plot import Plot
 from rtframe.registry import Registry
+from rtframe.report.calibration_plot import calibration_plots
+from rtframe.report.convergence_plot import convergence_plots
+from rtframe.report.histogram_plot import histogram_plots
+from rtframe.report.overview_plot import average_plots
 from rtframe.report.sweep_plot import sweep_plots
-from rtframe.result import Results
 
 MOST_A_PLUGIN = 40
 _STYLE = {
@@ -21,6 +26,7 @@ _STYLE = {
     "svg.hashsalt": "rtframe",
     "font.size": 9.5,
     "axes.grid": True,
+    "axes.axisbelow": True,
     "axes.titlesize": "medium",
     "grid.color": "0.92",
     "legend.frameon": False,
@@ -35,10 +41,18 @@ class Picture:
     address: str
 
 
-def pictures(results: Results) -> tuple[list[Picture], list[str]]:
+def pictures(source: Source) -> tuple[list[Picture], list[str]]:
     """And what went wrong."""
-    registry, drawn, faults = Registry(), [], []
-    for plugin, offered in [("rtframe", sweep_plots(results)), *registry.call("rtframe_plots", results=results)]:
+    registry, results, drawn, faults = Registry(), source.results(), [], []
+    solved = [case.results for case in source.contents.own_cases]
+    own = [
+        average_plots(results.findings.get("averages", ())),
+        calibration_plots(results.findings.get("calibration", ())),
+        sweep_plots(results),
+        histogram_plots(source.archive, solved),
+    ]
+    offers = [("rtframe", each) for each in own] + registry.call("rtframe_plots", results=results)
+    for plugin, offered in [*offers, ("rtframe", convergence_plots(source.archive, solved))]:
         try:
             plots = list(offered)
         except Exception as error:
@@ -59,5 +73,20 @@ def _address(plot: Plot) -> str:
     with drawing(_STYLE):
         figure = Figure(figsize=(10, 3.8), layout="constrained")
         plot.draw(figure)
+        _label_log_axes(figure)
         figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(_NOT_XML.sub("\ufffd", text.getvalue()).encode()).decode()
+
+
+class _PlainPowers(LogFormatterSciNotation):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:g}" if super().__call__(x, pos) else ""
+
+
+def _label_log_axes(figure: Figure) -> None:
+    """Their usual labels are mathtext, which is turned off."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if type(axis.get_major_formatter()) is LogFormatterSciNotation:
+            axis.set_major_formatter(_PlainPowers())
+        if type(axis.get_minor_formatter()) is LogFormatterSciNotation:
+            axis.set_minor_formatter(_PlainPowers(labelOnlyBase=False))

@@ -1,7 +1,7 @@
 """What a result file holds, in memory."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from rtframe.arrays import Floats, Integers
 from rtframe.batch import Batch, merge, take
 from rtframe.result import Result, Results
+from rtframe.store.weights import Weights
 
 # A batch of one row takes far more memory than its numbers.
 MERGE_EVERY = 500
@@ -23,6 +24,7 @@ class CaseContents:
     summaries: dict[tuple[int, int], str] = field(default_factory=dict)
     """Of blocks, by their first and one past their last index."""
     results: tuple[Result, ...] | None = None
+    weights: Weights | None = None
     _merged: list[Batch] = field(default_factory=list)
     _recent: list[Batch] = field(default_factory=list)
 
@@ -39,9 +41,7 @@ class CaseContents:
     def snapshot(self) -> "CaseContents":
         """A copy that another thread may read while this one grows."""
         self.rows()
-        return CaseContents(
-            self.case, self.method, self.options, self.seed, dict(self.summaries), None, [*self._merged]
-        )
+        return replace(self, summaries=dict(self.summaries), results=None, _merged=[*self._merged], _recent=[])
 
     def has_row(self, index: int) -> bool:
         rows = self.rows()
@@ -73,6 +73,10 @@ class Contents:
     @property
     def own_cases(self) -> list[CaseContents]:
         return self.cases[: self.first_trial]
+
+    def without_work(self) -> "Contents":
+        cases = [CaseContents(each.case, each.method, each.options, each.seed, {}, each.results) for each in self.cases]
+        return replace(self, cases=cases)
 
     def results(self) -> Results:
         found = tuple(result for case in self.own_cases for result in case.results or ())

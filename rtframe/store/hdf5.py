@@ -1,4 +1,4 @@
-"""The HDF5 layout. docs/results.md specifies it; a change to it needs a new format version and a reader for the old."""
+"""The layout that docs/hdf5.md specifies. A path may be added; any other change needs a new format version."""
 
 import json
 import re
@@ -15,6 +15,7 @@ from rtframe.batch import TABLES, Batch, stack_tables
 from rtframe.errors import StudyError
 from rtframe.result import Result, result_from_dict
 from rtframe.store.contents import CaseContents, Contents
+from rtframe.store.weights import Weights
 
 # A file has the lower one unless it needs the other, so that as many readers as possible can open it.
 PLAIN_VERSION, VERSION_WITH_FINDINGS = 1, 2
@@ -44,6 +45,7 @@ def write(stream: BinaryIO, contents: Contents) -> None:
             file["findings"] = json.dumps(contents.findings)
         _write_results(file.create_group("results"), cases)
         _write_evaluations(file.create_group("evaluations"), cases)
+        _write_weights(file, cases)
         blocks: list[Any] = [
             (number, *span, text) for number, case in enumerate(cases) for span, text in case.summaries.items()
         ]
@@ -93,6 +95,15 @@ def _write_evaluations(group: h5py.Group, cases: Sequence[CaseContents]) -> None
             # A list that only some cases give is padding in all the rows of the others.
             padded = column.ndim > 1 and column.size and not all(only)
             columns.create_dataset(_escaped(name), data=column, compression="gzip" if padded else None)
+
+
+def _write_weights(file: h5py.File, cases: Sequence[CaseContents]) -> None:
+    parts = [
+        case.weights.along(rows) if case.weights else np.full(len(rows), np.nan)
+        for case in cases
+        if (rows := case.rows()) is not None
+    ]
+    file.create_dataset("weights", data=np.concatenate([np.zeros(0), *parts]), compression="gzip" if parts else None)
 
 
 def _table(rows: Batch, table: str) -> Mapping[str, Floats]:
@@ -172,13 +183,17 @@ def _read_work(file: h5py.File, cases: Sequence[CaseContents]) -> None:
     group = file["evaluations"]
     owner, index, reasons = group["case"][:], group["index"][:], group["reason"].asstr()[:]
     tables = {table: {unquote(name): data[:] for name, data in group[table].items()} for table in ("u", *TABLES)}
+    weights = file["weights"][:] if "weights" in file else np.full(len(index), np.nan)
     for number in np.unique(owner):
         rows = slice(*np.searchsorted(owner, [number, number + 1]))
         own = {table: {name: data[rows] for name, data in columns.items()} for table, columns in tables.items()}
-        points = own.pop("u")
-        # Such a column belongs to other cases.
-        for table in ("responses", "at_least"):
+        # Such a column belongs to other cases. One of g may also be unresolved throughout, so it stays.
+        for table in ("u", "responses", "at_least"):
             own[table] = {name: data for name, data in own[table].items() if not np.isnan(data).all()}
+        points = own.pop("u")
+        own["variables"] = {name: own["variables"][name] for name in sorted(points)}
         why = {i: reason for i, reason in zip(index[rows].tolist(), reasons[rows], strict=True) if reason}
         u = np.column_stack([np.empty((len(index[rows]), 0)), *(points[name] for name in sorted(points))])
         cases[number].add_rows(Batch(index=index[rows], u=u, reasons=why, **own))
+        if (weighed := ~np.isnan(weights[rows])).any():
+            cases[number].weights = Weights(int(index[rows][weighed][0]), weights[rows][weighed])

@@ -21,6 +21,7 @@ from rtframe.batch import TABLES, Batch
 from rtframe.errors import StudyError
 from rtframe.result import Result, result_from_dict
 from rtframe.store.contents import Contents
+from rtframe.store.weights import Weights
 
 _PREFIX = struct.Struct("<QI")
 
@@ -67,8 +68,12 @@ class Journal:
     def add_summary(self, case: int, start: int, stop: int, text: str) -> None:
         self._append({"case": case, "block": (start, stop), "summary": text})
 
-    def add_results(self, case: int, results: Sequence[Result]) -> None:
-        self._append({"case": case, "results": [result.to_dict() for result in results]})
+    def add_results(self, case: int, results: Sequence[Result], weights: Weights | None) -> None:
+        header = {"case": case, "results": [result.to_dict() for result in results]}
+        if weights is None:
+            self._append(header)
+        else:
+            self._append(header | {"weights_from": weights.start}, weights.values.astype("<f8").tobytes())
 
     def _append(self, header: Mapping[str, Any], *arrays: bytes) -> None:
         body = b"".join([json.dumps(header).encode(), b"\n", *arrays])
@@ -94,6 +99,8 @@ def replay(output: Path, contents: Contents, evaluations: bool = True) -> None:
         case = contents.cases[header["case"]]
         if "results" in header:
             case.results = tuple(map(result_from_dict, header["results"]))
+            weighed = evaluations and "weights_from" in header
+            case.weights = Weights(header["weights_from"], np.frombuffer(payload, "<f8")) if weighed else None
         elif evaluations and "summary" in header:
             case.summaries[header["block"][0], header["block"][1]] = header["summary"]
         elif evaluations:

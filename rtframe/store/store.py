@@ -20,11 +20,10 @@ from rtframe.result import Result, plain
 from rtframe.store import hdf5, journal
 from rtframe.store.contents import CaseContents, Contents
 from rtframe.store.resume import carry_over
+from rtframe.store.weights import Marked, cheap_row_limit, weights_of
 from rtframe.study.plan import Plan
 from rtframe.study.problem import Problem
 
-CHEAP_ROWS_A_CASE = 100_000
-CHEAP_VALUES_A_STUDY = 2_000_000
 SECONDS_BETWEEN_SYNCS = 2
 SECONDS_BETWEEN_SNAPSHOTS = 60
 
@@ -71,7 +70,7 @@ class Store:
     def add_summary(self, case: int, start: int, stop: int, text: str) -> None:
         pass
 
-    def add_results(self, case: int, results: Sequence[Result]) -> None:
+    def add_results(self, case: int, results: Sequence[Result], marks: Sequence[Marked] = ()) -> None:
         self.contents.cases[case].results = tuple(results)
 
     def maintain(self) -> None:
@@ -124,8 +123,7 @@ class FileStore(Store):
     def row_limit(self, case: int) -> int:
         if case >= len(self._plan.problems):
             return 0
-        values_a_row = len(self._plan.problems) * max(len(self._plan.problems[case].joint.names), 1)
-        return min(CHEAP_ROWS_A_CASE, CHEAP_VALUES_A_STUDY // values_a_row)
+        return cheap_row_limit(len(self._plan.problems), len(self._plan.problems[case].joint.names))
 
     def add_rows(self, case: int, rows: Batch) -> None:
         if self._problems[case].cheap and rows.index[-1] >= (limit := self.row_limit(case)):
@@ -144,10 +142,15 @@ class FileStore(Store):
         with self._writing():
             self._journal.add_summary(case, start, stop, text)
 
-    def add_results(self, case: int, results: Sequence[Result]) -> None:
+    def add_results(self, case: int, results: Sequence[Result], marks: Sequence[Marked] = ()) -> None:
+        stored, problem = self.contents.cases[case], self._problems[case]
+        if problem.method.samples_plainly():
+            marks = [Marked(0, max(result.calls for result in results))]
+        if marks and (rows := stored.rows()) is not None:
+            stored.weights = weights_of(rows, marks, self.row_limit(case) if problem.cheap else len(rows))
         super().add_results(case, results)
         with self._writing():
-            self._journal.add_results(case, results)
+            self._journal.add_results(case, results, stored.weights)
 
     def maintain(self) -> None:
         """A write already survives a kill; a sync makes it survive the machine's failure too."""

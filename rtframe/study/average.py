@@ -22,19 +22,28 @@ class Averaged:
 
 def averaged(problems: Sequence[Problem], table: Any) -> tuple[list[Problem], list[Averaged]]:
     """The cases, with seeds that make the members of a group independent, and the groups."""
-    given = validate(AverageSpec, table).over
-    over = [given] if isinstance(given, str) else given
+    over = keys_of(table)
     for key in over:
         if key not in problems[0].case:
             raise StudyError(f"the sweep has no key '{key}'; {suggest(key, problems[0].case)}", "over")
     seeded = [replace(problem, seed=_seed(problem, over)) for problem in problems]
-    groups: dict[str, Averaged] = {}
-    for number, problem in enumerate(seeded):
-        labels = {key: value for key, value in problem.case.items() if key not in over}
-        groups.setdefault(repr(labels), Averaged(labels, over, [])).cases.append(number)
-    for group in groups.values():
+    groups = groups_of([problem.case for problem in seeded], over)
+    for group in groups:
         _check([seeded[number] for number in group.cases])
-    return seeded, list(groups.values())
+    return seeded, groups
+
+
+def keys_of(table: Any) -> list[str]:
+    given = validate(AverageSpec, table).over
+    return [given] if isinstance(given, str) else given
+
+
+def groups_of(cases: Sequence[Mapping[str, Any]], over: Sequence[str]) -> list[Averaged]:
+    groups: dict[str, Averaged] = {}
+    for number, case in enumerate(cases):
+        labels = {key: value for key, value in case.items() if key not in over}
+        groups.setdefault(repr(labels), Averaged(labels, over, [])).cases.append(number)
+    return list(groups.values())
 
 
 def _seed(problem: Problem, over: Sequence[str]) -> int:

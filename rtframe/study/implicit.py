@@ -47,7 +47,11 @@ def require_suited(problem: Problem, registry: Registry) -> None:
         raise StudyError(f"a study needs a random variable, such as {example}", "variables")
     if not method.TAKES_CHOICES and (drawn := next(iter(problem.joint.choices), None)):
         offers = registry.offers("methods")
-        able = [other for other, claims in offers.items() if all(each.TAKES_CHOICES for each in claims.values())]
+        able = [
+            other
+            for other, claims in offers.items()
+            if all(getattr(each, "TAKES_CHOICES", 0) for each in claims.values())
+        ]
         raise StudyError(
             f"{name} cannot follow the {drawn} that is drawn from a list; use one of {', '.join(able)}, "
             f"or sweep over the {drawn} and add [average]",

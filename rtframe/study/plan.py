@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from rtframe.errors import StudyError, located, suggest
+from rtframe.errors import StudyError, located
 from rtframe.evaluation.runner import Runner
 from rtframe.expressions.expression import Expression
 from rtframe.expressions.parser import check_name
@@ -20,6 +20,7 @@ from rtframe.study.average import Averaged, averaged
 from rtframe.study.calibration import Group, groups_of
 from rtframe.study.design import designed, require_available, require_plausible
 from rtframe.study.implicit import choices_of, require_suited, without_controls
+from rtframe.study.limits import limits_of
 from rtframe.study.models import ModelShelf, check_references
 from rtframe.study.ordering import dependency_order
 from rtframe.study.problem import ModelUse, Problem, case_label
@@ -100,10 +101,7 @@ def _problem(
         with located("constants"):
             constants = evaluate_constants({key: item for key, item in spec.constants.items() if key not in controls})
         joint = build_joint(spec, constants, registry, reuse)
-    with located("limit_states"):
-        limit_states = _limit_states(spec)
-    with located("systems"):
-        systems = _systems(spec)
+    limit_states, systems = limits_of(spec)
 
     scalars = dict.fromkeys([*spec.variables, *constants, *controls])
     uses: dict[str, ModelUse] = {}
@@ -150,6 +148,7 @@ def _problem(
             folder=shelf.folder,
             joint=joint,
             limit_states=problem.outcomes,
+            systems=systems,
             design_values=problem.design_values,
             require_name=require_name,
             workers=workers,
@@ -159,36 +158,6 @@ def _problem(
 
 def _feeders(use: ModelUse) -> list[str]:
     return [source.split(".")[0] for item in use.inputs.values() for source in item.names if "." in source]
-
-
-def _limit_states(spec: CaseSpec) -> dict[str, Expression]:
-    if not spec.limit_states:
-        raise StudyError('a study needs a limit state, such as strength = "R - S"')
-    if "" in spec.limit_states or "" in spec.systems:
-        raise StudyError("a limit state or system has an empty name; name it")
-    limit_states = {}
-    for name, formula in spec.limit_states.items():
-        with located(name):
-            limit_states[name] = Expression(formula)
-            if limit_states[name].is_comparison:
-                raise StudyError("write a margin that is 0 or less at failure, such as 'R - S', not a comparison")
-    return limit_states
-
-
-def _systems(spec: CaseSpec) -> dict[str, tuple[str, tuple[str, ...]]]:
-    systems = {}
-    known = [*spec.limit_states, *spec.systems]
-    for name, system in spec.systems.items():
-        kind, members = ("series", system.series) if system.series else ("parallel", system.parallel or [])
-        if name in spec.limit_states:
-            raise StudyError("a limit state has the same name; rename one of them", name)
-        for member in members:
-            if member not in known:
-                raise StudyError(
-                    f"unknown limit state or system '{member}'; {suggest(member, known)}", f"{name}.{kind}"
-                )
-        systems[name] = kind, tuple(members)
-    return {name: systems[name] for name in dependency_order({name: members for name, (_, members) in systems.items()})}
 
 
 def _method(analysis: AnalysisSpec, registry: Registry) -> tuple[str, Method]:

@@ -89,13 +89,16 @@ class AverageSpec(Schema):
     over: str | Annotated[list[str], Field(min_length=1)] = Field(description="one key of the sweep, or several")
 
 
-class CaseSpec(Schema):
-    title: str
+class LimitsSpec(Schema):
     constants: dict[str, Formula]
+    limit_states: dict[str, Formula]
+    systems: dict[str, SystemSpec]
+
+
+class CaseSpec(LimitsSpec):
+    title: str
     variables: dict[str, VariableSpec]
     correlations: list[CorrelationSpec]
     models: dict[str, ModelSpec]
-    limit_states: dict[str, Formula]
-    systems: dict[str, SystemSpec]
     analysis: AnalysisSpec
     calibration: CalibrationSpec | None

@@ -9,12 +9,12 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from rtframe import Case, Evaluator, Method, Result, StudyError
+from rtframe import Case, Evaluator, Method, Result, Samples, StudyError
 from rtframe_plugins.fragility.fit import FEWEST_GROUPS, Brackets, NoFit, fit
 from rtframe_plugins.fragility.hazard import Hazard
 from rtframe_plugins.fragility.p695 import P695
 from rtframe_plugins.fragility.readings import Readings, at_intensity, within_years
-from rtframe_plugins.fragility.tracks import Track, make_tracks
+from rtframe_plugins.fragility.tracks import Track, make_tracks, stored_tracks
 
 AFTER_THE_ANALYSES = {"at", "hazard", "p695"}
 
@@ -57,9 +57,17 @@ class FragilityMethod(Method):
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         tracks = make_tracks(evaluator, self.samples)
         self._analyse(evaluator, tracks)
-        choices = evaluator.joint.choices
-        held = [] if self.samples else [name for name in evaluator.variables if name not in (self.intensity, *choices)]
-        for name in evaluator.limit_states:
+        return self._results(tracks, evaluator.variables, evaluator.joint.choices)
+
+    def reassess(self, samples: Samples) -> Iterator[Result]:
+        tracks = stored_tracks(samples, self.intensity, numbered=bool(self.samples))
+        return self._results(tracks, list(samples.variables), samples.choices)
+
+    def _results(
+        self, tracks: Sequence[Track], variables: Sequence[str], choices: Mapping[str, Sequence[str]]
+    ) -> Iterator[Result]:
+        held = [] if self.samples else [name for name in variables if name not in (self.intensity, *choices)]
+        for name in tracks[0].runs[0].g:
             result = self._fitted(tracks, name, math.prod(map(len, choices.values())))
             details, warnings = self._observed(tracks, name)
             if held:

@@ -1,10 +1,11 @@
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from rtframe import Evaluator, StudyError
+from rtframe import Evaluator, Result, Samples, StudyError
 from rtframe_plugins.fragility.base import FragilityMethod
 from rtframe_plugins.fragility.search import Ladder, bracket
 from rtframe_plugins.fragility.tracks import Track, run_together
@@ -35,6 +36,16 @@ class Ida(FragilityMethod):
             evaluator.expect(evaluator.calls + len(asks) * max(TYPICAL_RUNS - rounds, 1))
             run_together(evaluator, self.intensity, asks)
             tracks, rounds = [track for track, _ in asks], rounds + 1
+
+    def reassess(self, samples: Samples) -> Iterator[Result]:
+        for result in super().reassess(samples):
+            ends = [(each["lower"], each["upper"]) for each in result.details["capacities"]]
+            wide = sum(upper > (1.001 + self.tolerance) * lower for lower, upper in ends)
+            warning = (
+                f"{wide} of {len(ends)} capacities are not bracketed within the tolerance, since the intensities were "
+                "chosen for other limit states, which may bias the fit; put this one into the study for a search"
+            )
+            yield replace(result, warnings=(*result.warnings, warning)) if wide else result
 
     def _brackets(self, track: Track, name: str, unresolved_fail: bool) -> list[tuple[float, float]]:
         return [bracket(track.failures(name, unresolved_fail))]

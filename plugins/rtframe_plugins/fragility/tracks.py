@@ -1,5 +1,6 @@
 """A track is one structure under one record, which is analysed at several intensities."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from rtframe import Evaluator
+from rtframe import Batch, Evaluator, Samples
 from rtframe_plugins.arrays import Floats
 from rtframe_plugins.monte_carlo.samplers import Random
 
@@ -50,9 +51,28 @@ def make_tracks(evaluator: Evaluator, samples: int | None) -> list[Track]:
     return tracks
 
 
+def stored_tracks(samples: Samples, intensity: str, numbered: bool) -> list[Track]:
+    """Those that `make_tracks` made, with their runs. A method's first round has them all, in order."""
+    combinations = math.prod(map(len, samples.choices.values()))
+    structures = np.delete(samples.u, sorted(samples.variables).index(intensity), axis=1)
+    tracks: dict[bytes, Track] = {}
+    for row, u in enumerate(structures):
+        if u.tobytes() not in tracks:
+            sample, combination = divmod(len(tracks), combinations)
+            labels = {name: options[int(samples.variables[name][row]) - 1] for name, options in samples.choices.items()}
+            group = combination if combinations > 1 else sample
+            tracks[u.tobytes()] = Track(labels | ({"sample": sample} if numbered else {}), group, samples.u[row])
+        tracks[u.tobytes()].runs.append(_run(samples, row, float(samples.variables[intensity][row])))
+    return list(tracks.values())
+
+
+def _run(batch: Batch, row: int, intensity: float) -> Run:
+    return Run(intensity, int(batch.index[row]), {name: float(g[row]) for name, g in batch.g.items()})
+
+
 def run_together(evaluator: Evaluator, intensity: str, asks: Sequence[tuple[Track, float]]) -> None:
     u = np.array([track.u for track, _ in asks])
     u[:, evaluator.variables.index(intensity)] = [level for _, level in asks]
     batch = evaluator.evaluate(u)
     for row, (track, level) in enumerate(asks):
-        track.runs.append(Run(level, int(batch.index[row]), {name: float(g[row]) for name, g in batch.g.items()}))
+        track.runs.append(_run(batch, row, level))

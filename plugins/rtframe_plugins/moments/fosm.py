@@ -2,10 +2,11 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from rtframe import Evaluator, Method, Result
+from rtframe import Evaluator, Method, Result, Samples
 from rtframe_plugins.design_point.report import with_systems
 from rtframe_plugins.lockstep import drive, together
 from rtframe_plugins.moments import simulated, taylor
+from rtframe_plugins.stored_samples import counted
 
 
 class Fosm(Method):
@@ -20,3 +21,9 @@ class Fosm(Method):
         else:
             solved = drive(evaluator, together(taylor.solve(taylor.AroundTheMeans(name, evaluator)) for name in names))
         return with_systems(evaluator, [], solved, verify=False)
+
+    def samples_plainly(self) -> bool:
+        return bool(self.samples)
+
+    def reassess(self, samples: Samples) -> Iterator[Result]:
+        return counted(samples)

@@ -6,11 +6,12 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from rtframe import Evaluator, Method, Result
+from rtframe import Evaluator, Method, Result, Samples
 from rtframe_plugins.monte_carlo.estimate import estimate
 from rtframe_plugins.monte_carlo.report import counted_result
 from rtframe_plugins.monte_carlo.samplers import SAMPLERS
 from rtframe_plugins.monte_carlo.totals import Totals, summarize
+from rtframe_plugins.stored_samples import counted
 from rtframe_plugins.systems.bounds import Systems
 
 DEFAULT_SAMPLES = 100_000
@@ -63,6 +64,12 @@ class MonteCarlo(Method):
             if shortfall > 1:
                 wanted = min(limit, unit * math.ceil(min(taken * max(shortfall, 1.1), limit) / unit))
         return (self._result(totals, name, taken, evaluator.systems) for name in evaluator.limit_states)
+
+    def samples_plainly(self) -> bool:
+        return True
+
+    def reassess(self, samples: Samples) -> Iterator[Result]:
+        return counted(samples, SAMPLERS[self.sampler].replicates)
 
     def _shortfall(self, totals: Totals, name: str, samples: int) -> float:
         """By what factor the sample count must grow to meet the target."""

@@ -3,10 +3,12 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from rtframe import Evaluator, Method, Result
+from rtframe import Evaluator, Method, Result, Samples
 from rtframe_plugins.active_learning.method import ActiveLearning
 from rtframe_plugins.active_learning.sizes import least_budget
-from rtframe_plugins.rare_events.campaign import Campaign
+from rtframe_plugins.rare_events.campaign import LEAST_PLAIN_SHARE, Campaign
+from rtframe_plugins.rare_events.weighted import weighed
+from rtframe_plugins.stored_samples import counted
 
 CHEAP_CALLS, COSTLY_CALLS = 100_000, 10_000
 # Up to these, a surrogate gets more from the calls than a search and fresh samples do.
@@ -30,3 +32,8 @@ class Auto(Method):
         learned = list(ActiveLearning(max_calls=budget).run(evaluator))
         steps = [f"pf is from active_learning, since the budget is small; it took {evaluator.calls:,} calls"]
         return [replace(result, details={**result.details, "steps": steps}) for result in learned]
+
+    def reassess(self, samples: Samples) -> Iterable[Result]:
+        if (samples.random().weights == 1).all():
+            return [replace(result, method="") for result in counted(samples)]
+        return weighed(samples, LEAST_PLAIN_SHARE)

@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field
 
-from rtframe import Evaluator, Method, Result
+from rtframe import Evaluator, Method, Result, Samples
 from rtframe_plugins.design_point.multistart import design_points
 from rtframe_plugins.design_point.report import surfaces_of
 from rtframe_plugins.design_point.surface import Surface
@@ -14,7 +14,7 @@ from rtframe_plugins.normal import generator, length, pf_of, unit
 from rtframe_plugins.rare_events.event import UNRESOLVED, Event
 from rtframe_plugins.rare_events.mixture import Component, Mixture
 from rtframe_plugins.rare_events.regions import Regions, scatter
-from rtframe_plugins.rare_events.weighted import FEW, WeightedSamples
+from rtframe_plugins.rare_events.weighted import FEW, WeightedSamples, weighed
 from rtframe_plugins.systems import polyhedra
 from rtframe_plugins.systems.planes import Plane, TooManyCutSets, cut_sets, faces, parts_of
 
@@ -73,6 +73,9 @@ class ImportanceSampling(Method):
                 wanted = min(limit, math.ceil(samples.count * min(max(shortfall, 1.1), 4)))
         doubts = {name: guide.doubt for name, guide in guides.items()}
         return (self._result(samples, name, doubts, evaluator) for name in evaluator.limit_states)
+
+    def reassess(self, samples: Samples) -> Iterator[Result]:
+        return weighed(samples, PLAIN_SHARE)
 
     def _shortfall(self, samples: WeightedSamples, name: str) -> float:
         if self.target_cov is None:

@@ -17,6 +17,7 @@ class Pilot:
         self.totals = Totals(evaluator.limit_states, 1)
         self.totals.add(self._reduce(self.batch))
         self._scales = scales_of(self.batch.g)
+        evaluator.mark_sample(count)
 
     def share(self, name: str) -> float:
         """Of the first samples, those not known to be safe."""
@@ -37,6 +38,8 @@ class Pilot:
             for summary in self._evaluator.summarize(count, self._sampler.draw, self._reduce):
                 self.totals.add(summary)
         self.count += count
+        # A search in between parts these from the first.
+        self._evaluator.mark_sample(self.count if self._evaluator.calls == self.count else count)
 
     def result(self, name: str) -> Result:
         return counted_result(self.totals, name, self.count, self._evaluator.systems)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
-from rtframe import Evaluator, Method, Result
+from rtframe import Evaluator, Method, Result, Samples
 from rtframe_plugins.lockstep import Job, drive, together
 from rtframe_plugins.normal import generator, length, pf_of, unit
 from rtframe_plugins.rare_events.descent_report import descent_result
@@ -13,6 +13,7 @@ from rtframe_plugins.rare_events.event import Event
 from rtframe_plugins.rare_events.levels import Descent, descend
 from rtframe_plugins.rare_events.pilot import Pilot
 from rtframe_plugins.rare_events.regions import Regions, scatter, settle
+from rtframe_plugins.stored_samples import counted
 from rtframe_plugins.systems.bounds import Bounds, cornell
 
 CHEAP_SAMPLES, COSTLY_SAMPLES = 10_000, 1_000
@@ -36,6 +37,10 @@ class Subset(Method):
                 bounds = _bounds(kind, result.pf, [results[member] for member in dict.fromkeys(members)])
                 result = replace(result, details={**result.details, **bounds})
             yield result
+
+    def reassess(self, samples: Samples) -> Iterator[Result]:
+        """From the first level alone: the chains lead to the study's own failures."""
+        return counted(samples)
 
 
 def _bounds(kind: str, pf: float, members: list[Result]) -> dict[str, Bounds | None]:

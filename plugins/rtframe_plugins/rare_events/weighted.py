@@ -1,19 +1,20 @@
 """Estimates from one set of weighted samples, which all the limit states and systems share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.special import gammaincinv
 
-from rtframe import Batch, Evaluator, Result
+from rtframe import Batch, Evaluator, Result, Samples
 from rtframe_plugins.arrays import Flags, Floats
 from rtframe_plugins.monte_carlo.estimate import ALPHA, Estimate
 from rtframe_plugins.monte_carlo.report import both_readings
 from rtframe_plugins.normal import beta_interval, beta_of
 from rtframe_plugins.rare_events.mixture import Mixture
+from rtframe_plugins.stored_samples import random_sample
 from rtframe_plugins.systems.bounds import Systems, joint_failures, system_bounds
 
 # Effective samples of the event, below which the interval is doubtful, and below which it is worthless.
@@ -22,21 +23,17 @@ FEW, TOO_FEW = 100, 10
 LARGEST_SHARE = 0.025
 
 
-class WeightedSamples:
-    def __init__(self, evaluator: Evaluator, mixture: Mixture, plain_share: float) -> None:
+class WeightedTotals:
+    def __init__(self, names: Iterable[str], systems: Systems, plain_share: float) -> None:
         """`plain_share` of the samples come from the standard normal, which bounds every weight by its inverse."""
-        standard = Mixture.standard(len(evaluator.variables))
-        self._mixture = Mixture.blend([(mixture, 1 - plain_share), (standard, plain_share)])
-        self._evaluator, self._plain_share = evaluator, plain_share
+        self._systems, self._plain_share = systems, plain_share
         self.count, self._total = 0, 0.0
         # For each reading of the unresolved, failure and then survival: the sum, the sum of squares and the largest.
-        self._sums = {name: np.zeros((2, 2, 3)) for name in evaluator.limit_states}
+        self._sums = {name: np.zeros((2, 2, 3)) for name in names}
         self._pairs: dict[str, Floats] = {}
 
-    def take(self, count: int) -> None:
-        evaluator = self._evaluator
-        reduce = partial(_summarize, mixture=self._mixture, systems=evaluator.systems)
-        for summary in evaluator.summarize(count, partial(self._mixture.draw, evaluator.seed), reduce):
+    def add(self, summaries: Iterable[Mapping[str, Any]], count: int) -> None:
+        for summary in summaries:
             self._total += summary["total"]
             for name, sums in self._sums.items():
                 block = np.array(summary["sums"][name])
@@ -94,11 +91,32 @@ class WeightedSamples:
     def _bounds(self, name: str, pf: float) -> Mapping[str, Any]:
         if name not in self._pairs or pf in (0, 1):
             return {}
-        kind, members = self._evaluator.systems[name]
+        kind, members = self._systems[name]
         # Members that mostly fail are estimated as 1 less their survival; this makes their pairs agree.
         common = np.array([self._rarer(member) for member in dict.fromkeys(members)])
         pairs = np.clip((self._pairs[name] + np.outer(common, common) * (self.count - self._total)) / self.count, 0, 1)
         return system_bounds(kind, pf, np.diag(pairs), pairs)
+
+
+class WeightedSamples(WeightedTotals):
+    def __init__(self, evaluator: Evaluator, mixture: Mixture, plain_share: float) -> None:
+        super().__init__(evaluator.limit_states, evaluator.systems, plain_share)
+        standard = Mixture.standard(len(evaluator.variables))
+        self._evaluator, self._mixture = evaluator, Mixture.blend([(mixture, 1 - plain_share), (standard, plain_share)])
+
+    def take(self, count: int) -> None:
+        evaluator, mixture = self._evaluator, self._mixture
+        reduce = partial(_summarize, mixture=mixture, systems=evaluator.systems)
+        self.add(evaluator.summarize(count, partial(mixture.draw, evaluator.seed), reduce), count)
+        evaluator.mark_sample(self.count, mixture.weights)
+
+
+def weighed(samples: Samples, least_plain_share: float) -> Iterator[Result]:
+    """From a stored sample."""
+    random = random_sample(samples)
+    totals = WeightedTotals(random.g, random.systems, least_plain_share)
+    totals.add([_sums(random, random.weights, random.systems)], len(random))
+    return (totals.result(name, "put it into the study and run that") for name in random.g)
 
 
 def _gamma_interval(mean: float, error: float, largest: float) -> tuple[float, float]:
@@ -112,8 +130,10 @@ def _gamma_interval(mean: float, error: float, largest: float) -> tuple[float, f
 
 def _summarize(batch: Batch, mixture: Mixture, systems: Systems) -> dict[str, Any]:
     """Runs on a worker."""
-    weights = mixture.weights(batch.u)
+    return _sums(batch, mixture.weights(batch.u), systems)
 
+
+def _sums(batch: Batch, weights: Floats, systems: Systems) -> dict[str, Any]:
     def sums(rows: Flags) -> list[tuple[float, float, float]]:
         return [(own.sum(), float(own @ own), own.max(initial=0)) for own in (weights[rows], weights[~rows])]
 

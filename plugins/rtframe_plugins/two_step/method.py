@@ -6,12 +6,13 @@ from typing import Literal, Self, cast
 import numpy as np
 from pydantic import Field
 
-from rtframe import Case, Evaluator, Method, Result, StudyError
+from rtframe import Case, Evaluator, Method, Result, Samples, StudyError
 from rtframe_plugins.arrays import Flags, Floats
 from rtframe_plugins.design_point.form import Form
 from rtframe_plugins.monte_carlo.samplers import Random
 from rtframe_plugins.no_result import no_result
 from rtframe_plugins.normal import pf_of
+from rtframe_plugins.stored_samples import counted
 from rtframe_plugins.two_step import split
 from rtframe_plugins.two_step.reduced import Fitted, ReducedEvaluator
 
@@ -30,6 +31,10 @@ class TwoStep(Method):
     def prepared(self, case: Case) -> Self:
         for name in [self.resistance] if isinstance(self.resistance, str) else self.resistance.values():
             case.require_name(name, "resistance")
+        if case.systems:
+            raise StudyError("two_step takes each limit state alone; remove [systems], or use method form", "method")
+        if isinstance(self.resistance, dict) and set(self.resistance) != set(case.limit_states):
+            raise StudyError(f"give one for each limit state: {', '.join(case.limit_states)}", "resistance")
         return self
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
@@ -39,20 +44,19 @@ class TwoStep(Method):
             for name, resistance in resistances.items()
         }
         batch = evaluator.evaluate(Random(evaluator.seed, len(evaluator.variables)).draw(0, self.samples))
+        evaluator.mark_sample(self.samples)
         on_full_model = Form(design_point="nearest").run(evaluator) if self.verify else ()
         full = {result.limit_state: result for result in on_full_model}
         for name, resistance in resistances.items():
             result = self._solve(evaluator, name, resistance, split.resistance_in(batch, resistance), ~columns[name])
             yield _compared(result, full[name]) if self.verify and result.beta is not None else result
 
+    def reassess(self, samples: Samples) -> Iterator[Result]:
+        return counted(samples)
+
     def _resistances(self, evaluator: Evaluator) -> Mapping[str, str]:
-        if evaluator.systems:
-            raise StudyError("two_step takes each limit state alone; remove these, or use method form", "systems")
-        names = evaluator.limit_states
-        table = dict.fromkeys(names, self.resistance) if isinstance(self.resistance, str) else self.resistance
-        if set(table) != set(names):
-            raise StudyError(f"give one for each limit state: {', '.join(names)}", split.KEY)
-        return {name: table[name] for name in names}
+        given = self.resistance
+        return {name: given if isinstance(given, str) else given[name] for name in evaluator.limit_states}
 
     def _solve(self, evaluator: Evaluator, name: str, resistance: str, samples: Floats, is_load: Flags) -> Result:
         if not np.isfinite(samples).all():

@@ -1,0 +1,136 @@
+"""A result file's evaluations, case by case, under the study's own limit states or under others."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rtframe.archive.criteria import Changes, Criteria, case_documents, changed_criteria, criteria_of
+from rtframe.archive.thresholds import threshold
+from rtframe.arrays import Floats
+from rtframe.batch import Batch
+from rtframe.errors import StudyError, located, suggest
+from rtframe.evaluation.margins import all_margins
+from rtframe.method import Method
+from rtframe.registry import Registry
+from rtframe.samples import Samples
+from rtframe.schema import validate
+from rtframe.store.contents import Contents
+from rtframe.store.weights import Marked, cheap_row_limit, weights_of
+from rtframe.study.paths import Document
+
+_NO_ROWS = Batch(np.zeros(0, np.int64), np.zeros((0, 0)), {}, {}, {}, {}, {})
+
+
+class Archive:
+    def __init__(self, contents: Contents, changes: Changes | None = None) -> None:
+        self.contents, self.changes = contents, changes or {}
+
+    @cached_property
+    def _documents(self) -> list[Document]:
+        return case_documents(self.contents)
+
+    @cached_property
+    def _registry(self) -> Registry:
+        return Registry()
+
+    def method(self, number: int) -> Method:
+        case = self.contents.cases[number]
+        with located("analysis"):
+            method: Method = validate(self._registry.find("methods", case.method), case.options)
+        return method
+
+    def rows(self, number: int) -> Batch:
+        return self.contents.cases[number].rows() or _NO_ROWS
+
+    def stored_criteria(self, number: int) -> Criteria:
+        return criteria_of(self._documents[number], self.rows(number).variables)
+
+    def criteria(self, number: int) -> Criteria:
+        case = self.contents.cases[number].case
+        return changed_criteria(self._documents[number], case, self.rows(number).variables, self.changes)
+
+    def evaluations(self, number: int) -> Batch:
+        """With the g of this case's own outcomes, and no other's."""
+        rows, criteria = self.rows(number), self.criteria(number)
+        if not len(rows):
+            return replace(rows, g=dict.fromkeys(criteria.outcomes, np.zeros(0)))
+        if not self.changes:
+            return replace(rows, g={name: rows.g[name] for name in criteria.outcomes})
+        values = self._fixed(number, criteria) | self._columns(number, criteria)
+        bounds = {name: column for name, column in rows.at_least.items() if column.size == len(rows)}
+        new: dict[int, str] = {}
+        g = all_margins(criteria.limit_states, criteria.systems, values, bounds, len(rows), new)
+        return replace(
+            rows, g=g, reasons={int(rows.index[row]): text for row, text in new.items()} | dict(rows.reasons)
+        )
+
+    def samples(self, number: int) -> Samples:
+        criteria = self.criteria(number)
+        fixed = self._fixed(number, criteria)
+        found = {name: threshold(expression, fixed) for name, expression in criteria.limit_states.items()}
+        return Samples(
+            **vars(self.evaluations(number)),
+            case=self.contents.cases[number].case,
+            weights=self.weights(number),
+            systems=criteria.systems,
+            choices=self.choices(number),
+            thresholds={name: each for name, each in found.items() if each},
+        )
+
+    def choices(self, number: int) -> dict[str, tuple[str, ...]]:
+        """Their names come with a case's results."""
+        return {name: tuple(options) for name, options in self._detail(number, "choices").items()}
+
+    def weights(self, number: int) -> Floats:
+        rows, weights = self.rows(number), self.contents.cases[number].weights
+        # None are stored for an unfinished case, nor in older files.
+        if weights is None and len(rows) and self._samples_plainly(number):
+            limit = cheap_row_limit(len(self.contents.own_cases), len(rows.variables))
+            results = self.contents.cases[number].results
+            weights = weights_of(rows, [Marked(0, results[0].calls if results else 2**62)], limit)
+        return np.full(len(rows), np.nan) if weights is None else weights.along(rows)
+
+    def _samples_plainly(self, number: int) -> bool:
+        try:
+            return self.method(number).samples_plainly()
+        except StudyError:
+            # A file must open without the plugin that wrote it.
+            return False
+
+    def _detail(self, number: int, key: str) -> Mapping[str, Any]:
+        results = self.contents.cases[number].results
+        found = results[0].details.get(key) if results else None
+        return found if isinstance(found, Mapping) else {}
+
+    def _fixed(self, number: int, criteria: Criteria) -> dict[str, Any]:
+        designed = {
+            f"{model}.{name}": value
+            for model, design in self._detail(number, "design").items()
+            if isinstance(design, Mapping) and "basis" in design
+            for name, value in design.items()
+            if name != "basis"
+        }
+        return {name: np.float64(value) for name, value in {**criteria.constants, **designed}.items()}
+
+    def _columns(self, number: int, criteria: Criteria) -> dict[str, Floats]:
+        """What the limit states read, besides the fixed values."""
+        rows, fixed = self.rows(number), self._fixed(number, criteria)
+        unknown = np.full(len(rows), np.nan)
+        stored = {**dict.fromkeys(rows.at_least, unknown), **rows.variables, **rows.responses}
+        # A response that no evaluation gave is not stored, but the study's own use of it shows that it exists.
+        own = {name for each in self.stored_criteria(number).limit_states.values() for name in each.names}
+        complete = self.contents.cases[number].results is not None or len(rows.reasons) == len(rows)
+        known = dict.fromkeys(own - fixed.keys() if complete else (), unknown) | stored
+        columns = {}
+        for key, expression in criteria.limit_states.items():
+            for name in (name for name in expression.names if name not in fixed):
+                with located(f"limit_states.{key}"):
+                    if name not in known:
+                        raise StudyError(f"the file holds no '{name}'; {suggest(name, [*known, *fixed])}")
+                    if known[name].size != len(rows):
+                        raise StudyError(f"'{name}' has several values; an expression can use only single ones")
+                columns[name] = known[name].reshape(len(rows))
+        return columns

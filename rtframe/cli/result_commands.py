@@ -1,0 +1,129 @@
+"""The commands that read a result file."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rtframe import hookimpl
+from rtframe.cli.arguments import AsJson, ResultFile, parsed_settings
+from rtframe.cli.terminal import block_text, claim_stdout, say
+from rtframe.errors import StudyError
+
+if TYPE_CHECKING:
+    from rtframe.archive.source import Source
+
+MOST_UNRESOLVED = 10
+
+Limits = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="PATH=VALUE",
+        help="Judge the stored samples by another limit state, system or constant, with no model run, "
+        'such as "limit_states.drift=0.02 - frame.drift".',
+    ),
+]
+
+
+@hookimpl
+def rtframe_commands() -> dict[str, Callable[..., None]]:
+    return {"show": show, "report": report, "export": export}
+
+
+def show(file: ResultFile, settings: Limits = None, as_json: AsJson = False) -> None:
+    """Print the results in a file, even while its run goes on."""
+    from rtframe.archive.progress import unfinished_cases
+    from rtframe.cli.results_view import results_text, say_warnings
+    from rtframe.views.evaluations import unfinished_blocks, unresolved_blocks
+
+    source = _open(file, settings, evaluations=False)
+    if not source.contents.results().finished and not settings:
+        source = _open(file, settings, evaluations=True)
+    results = source.results()
+    unfinished = [] if results.finished else unfinished_cases(source.archive)
+    with claim_stdout() as stdout:
+        if as_json:
+            begun = [case.to_dict() for case in unfinished]
+            document = results.to_dict() | ({} if results.finished else {"unfinished": begun})
+            stdout.write(json.dumps(document, allow_nan=False) + "\n")
+        else:
+            blocks = unfinished_blocks(source.archive, unfinished) if unfinished else []
+            if unfinished or any(result.unresolved for result in results):
+                blocks += unresolved_blocks(source.archive, MOST_UNRESOLVED)
+            stdout.write("\n".join(filter(None, [results_text(results), *map(block_text, blocks)])))
+    say_warnings(results)
+    _say_state(source)
+
+
+def report(
+    file: ResultFile,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="OUT.html", help="Default: beside the result file.")
+    ] = None,
+    settings: Limits = None,
+) -> None:
+    """Write the results in a file as one HTML page, with plots."""
+    from rtframe.report.page import page_of
+    from rtframe.saving import replacing, require_suffix
+
+    output = output or file.parent / f"{file.stem}.html"
+    require_suffix(output, "report", (".html", ".htm"))
+    source = _open(file, settings, evaluations=True)
+    page, faults = page_of(source, file.name)
+    with replacing(output, "report") as stream:
+        stream.write(page)
+    _say_state(source)
+    for line in faults:
+        say(f"warning: {line}")
+    say(f"wrote {output}")
+
+
+def export(
+    file: ResultFile,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="OUT.csv", help="Default: standard output.")
+    ] = None,
+    table: Annotated[str, typer.Option(metavar="NAME", help="results, samples, averages or calibration.")] = "results",
+    settings: Limits = None,
+) -> None:
+    """Write the results in a file, or its samples, as CSV."""
+    from rtframe.archive.export import write_csv
+    from rtframe.saving import replacing, require_suffix
+
+    if output:
+        require_suffix(output, "table", (".csv", ".txt"))
+    source = _open(file, settings, evaluations=table == "samples")
+    columns = source.columns(table)
+    with replacing(output, "table") if output else claim_stdout("utf-8") as stream:
+        write_csv(columns, stream)
+    _say_state(source)
+    if table == "samples":
+        say("note: take statistics only from the rows that have a weight, and weigh them")
+    if output:
+        hint = "; --table samples gives the evaluations" * (table == "results")
+        say(f"wrote {len(next(iter(columns.values()))):,} row(s) of {table} to {output}{hint}")
+
+
+def _open(file: Path, settings: list[str] | None, evaluations: bool) -> "Source":
+    from rtframe.archive.criteria import CHANGEABLE
+    from rtframe.archive.source import Source
+
+    changes: dict[str, dict[str, Any]] = {}
+    for path, value in parsed_settings(settings):
+        table, _, name = path.partition(".")
+        if table not in CHANGEABLE or not name:
+            tables = ", ".join(f"{each}.NAME" for each in CHANGEABLE)
+            raise StudyError(f"--set {path}: without a new run, only these can be set: {tables}")
+        changes.setdefault(table, {})[name] = value
+    source = Source.read(file, evaluations or bool(changes))
+    return source.reassessed(changes) if changes else source
+
+
+def _say_state(source: "Source") -> None:
+    for line in source.contents.unfinished():
+        say(f"warning: {line}")
+    if line := source.reassessment():
+        say(f"note: {line}")

@@ -1,0 +1,65 @@
+"""Evaluating one stored sample again. The code that runs is the study's that the user names, never the file's."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rtframe.archive.archive import Archive
+from rtframe.archive.progress import unresolved_evaluations
+from rtframe.batch import Batch, take
+from rtframe.errors import StudyError, located
+from rtframe.evaluation.pipeline import evaluate_at
+from rtframe.evaluation.runner import Runner
+from rtframe.registry import Registry
+from rtframe.store.resume import differences
+from rtframe.store.store import read
+from rtframe.study.plan import make_plan
+from rtframe.study.problem import Problem, case_label
+from rtframe.study.study import Study, file_of
+
+
+@dataclass(frozen=True)
+class Replay:
+    case: int
+    problem: Problem
+    stored: Batch
+    differences: list[str]
+    """Between this study and the one that wrote the file. They are allowed, so that a cure can be tried."""
+
+    def evaluate(self) -> Batch:
+        with Runner(show_output=True) as runner:
+            return evaluate_at(self.problem, runner, self.stored.index, self.stored.u, dict(self.stored.variables))
+
+
+def prepare(study: Study, file: Path, index: int | None, case: int | None) -> Replay:
+    archive = Archive(read(file))
+    with located(file=str(file)):
+        case, stored = _find(archive, index, case)
+    plan, labels = make_plan(study, Registry()), archive.contents.cases[case].case
+    problem = next((problem for problem in plan.problems if problem.case == labels), None)
+    with located(file=file_of(study)):
+        cure = "name the study that wrote the file, with the same --set"
+        if problem is None:
+            raise StudyError(f"this study does not have the stored case ({case_label(labels) or 'no sweep'}); {cure}")
+        if odd := set(problem.joint.names) ^ set(stored.variables):
+            raise StudyError(f"only one of the study and the file has the variable {min(odd)}; {cure}")
+    return Replay(case, problem, stored, differences(archive.contents, plan))
+
+
+def _find(archive: Archive, index: int | None, case: int | None) -> tuple[int, Batch]:
+    count = len(archive.contents.own_cases)
+    if case is not None and not 0 <= case < count:
+        raise StudyError(f"there is no case {case}; the cases are numbered from 0 to {count - 1}")
+    if index is None:
+        first = next((each for each in unresolved_evaluations(archive) if case in (None, each.case)), None)
+        if first is None:
+            raise StudyError("no stored evaluation is unresolved; name one to replay with --index")
+        case, index = first.case, first.index
+    elif case is None and count > 1:
+        raise StudyError(f"each of the {count} cases has its own indices; give --case too, from 0 to {count - 1}")
+    rows = archive.evaluations(case or 0)
+    if not (matches := np.flatnonzero(rows.index == index)).size:
+        held = f"{len(rows):,}, from {rows.index[0]} to {rows.index[-1]}" if len(rows) else "none"
+        raise StudyError(f"evaluation {index} is not stored; this case has {held}")
+    return case or 0, take(rows, matches)

@@ -1,0 +1,63 @@
+"""Whether a model gives what it declares, and the same for a sample wherever and whenever it is asked."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rtframe.api import StudyLike, as_study
+from rtframe.batch import Batch, merge
+from rtframe.evaluation.pipeline import evaluate
+from rtframe.evaluation.runner import Runner
+from rtframe.evaluation.tally import Tally
+from rtframe.registry import Registry
+from rtframe.study.plan import make_plan
+from rtframe.study.problem import ModelUse, Problem
+from rtframe.testing.demands import require, require_described, same_columns
+
+POINTS = 3
+ROUNDING = 1e-9
+
+
+def check_model(name: str, study: StudyLike) -> None:
+    """`study` must use the model type in its first case, which is evaluated six times near its medians."""
+    registry = Registry()
+    kind, (plan, again) = registry.find("models", name), (make_plan(as_study(study), registry) for _ in range(2))
+    require_described(kind)
+    require(plan.checksums == again.checksums, "checksums() differs between two set-ups, so no run could be resumed")
+    problem = plan.problems[0]
+    uses = [use for use in problem.models if type(use.model) is kind]
+    require(uses, f"the study's first case has no model of the type {name}")
+
+    u = 0.3 * np.random.default_rng(0).standard_normal((POINTS, len(problem.joint.names)))
+    for control, value in problem.method.controls().items():
+        u[:, problem.joint.names.index(control)] = value
+    with Runner() as runner:
+        together = evaluate(problem, runner, np.arange(POINTS), u)
+        require(not Tally.of(together).evaluations, f"unresolved near the medians: {[*together.reasons.values()][:1]}")
+        for use in uses:
+            _check_declared(use, runner, together)
+    # As a worker would: a pickled copy in another process, with other samples before and beside each one.
+    isolated: Problem = replace(problem, models=tuple(replace(use, isolate=True) for use in again.problems[0].models))
+    with Runner() as runner:
+        alone = merge([evaluate(isolated, runner, np.array([row]), u[[row]]) for row in reversed(range(POINTS))])
+    require(
+        same_columns(together.responses, alone.responses, ROUNDING),
+        "the responses change with the order of the samples, their number, or the process; keep no state between "
+        "calls, draw no random numbers, and work element by element",
+    )
+
+
+def _check_declared(use: ModelUse, runner: Runner, batch: Batch) -> None:
+    if (declared := runner.load(use.key, use.model, use.isolate).responses) is None:
+        return
+    prefix, design = f"{use.name}.", use.design
+    given = {name.removeprefix(prefix): values for name, values in batch.responses.items() if name.startswith(prefix)}
+    excused = {*design.responses, *design.unavailable} if design else set()
+    # An analysis that stops early gives only some.
+    excused |= set(declared) if batch.reasons else set()
+    require(not (odd := given.keys() - declared.keys()), f"the responses {sorted(odd)} are not declared; declare them")
+    require(
+        not (odd := declared.keys() - given.keys() - excused), f"the declared responses {sorted(odd)} are not given"
+    )
+    for name, values in given.items():
+        require(declared[name].vector == (values.ndim == 2), f"{name} must be a list just if it is declared a vector")

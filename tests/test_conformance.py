@@ -1,0 +1,107 @@
+"""The built-ins pass `rtframe.testing`, and faulty plugins do not."""
+
+from importlib.metadata import entry_points
+
+import pytest
+
+import rtframe
+from frames import pushed_study
+from rtframe.testing import check_distribution, check_method, check_model, check_plugin
+from support import ROOT, install
+
+CAPACITY = {"variables": {"c": {"dist": "lognormal", "mean": 1, "cov": 0.4}}, "limit_states": {"g": "c - Sa"}}
+FRAGILITY = {"intensity": "Sa", "samples": 20, "at": 1}
+METHODS = {
+    "auto": ({"max_calls": 3000}, None),
+    "monte_carlo": ({"samples": 5000}, None),
+    "importance_sampling": ({"samples": 2000}, None),
+    "subset": ({"samples": 1000}, None),
+    "active_learning": ({"max_calls": 60, "match_samples": 300}, None),
+    "two_step": ({"resistance": "R", "family": "normal", "samples": 2000}, None),
+    "ida": (FRAGILITY, CAPACITY),
+    "stripes": (FRAGILITY | {"levels": [0.5, 1, 2]}, CAPACITY),
+    "repair": ({}, ROOT / "examples/inspections.toml"),
+    "deterministic": ({}, CAPACITY | {"constants": {"Sa": 1}}),
+}
+EXAMPLES = {
+    "python": "column",
+    "command": "command/beam",
+    "opensees": "opensees/study",
+    "rc_beam": "rc_beam",
+    "load_combination": "frp_bar_beam",
+    "frp_bar_beam": "frp_bar_beam",
+    "frp_column": "frp_column",
+    "corrosion": "corrosion",
+    "four_point_bending": "corrosion",
+}
+
+
+def study_with(model):
+    if model == "rc_frame":
+        return pushed_study()
+    study = rtframe.Study.read(ROOT / f"examples/{EXAMPLES[model]}.toml")
+    if model == "opensees":
+        return study.with_values({"models.frame.record": "p695:NIS000", "models.frame.inputs.intensity": 0.1})
+    return study.with_values({"question": "capacity"}) if EXAMPLES[model] == "corrosion" else study
+
+
+def test_built_in_plugins():
+    for entry in entry_points(group="rtframe"):
+        check_plugin(entry.value)
+
+
+@pytest.mark.parametrize("name", rtframe.installed("methods"))
+def test_built_in_methods(name):
+    options, study = METHODS.get(name, ({}, None))
+    check_method(name, options, study=study)
+
+
+@pytest.mark.parametrize("name", rtframe.installed("models"))
+def test_built_in_models(folder, name):
+    check_model(name, study_with(name))
+
+
+@pytest.mark.parametrize("name", [*rtframe.installed("distributions"), "logistic"])
+def test_built_in_distributions(name):
+    limits = {"lower": 0, "upper": 5} if name in ("beta", "truncated_normal") else {}
+    check_distribution(name, mean=2, std=0.5, **limits)
+
+
+EXAMPLE = ROOT / "examples/plugin"
+CHECKS = {
+    "method": lambda: check_method("crude", {"count": 4000}),
+    "model": lambda: check_model("strut", EXAMPLE / "strut.toml"),
+    "distribution": lambda: check_distribution("triangle", lower=1, peak=2, upper=4),
+}
+FROZEN = "    def frozen("
+
+
+@pytest.mark.parametrize(
+    ("part", "right", "wrong", "complaint"),
+    [
+        ("method", "default_rng(evaluator.seed)", "default_rng()", "two runs differ"),
+        ("method", "batch.failed(name)", "(batch.g[name] < -0.5)", "where it should be 0.0668"),
+        ("method", "int(batch.unresolved(name).sum())", "0", "with the unresolved as failures"),
+        ("method", "(failed, failed + unresolved))", "[failed + unresolved] * 2)", "span both readings"),
+        ("method", "most.high))", "most.high) if pf else None)", "only a bound"),
+        ("method", "norm.isf", "norm.ppf", "beta must be"),
+        ("model", '"buckling_load": pi', '"load": 1, "buckling_load": pi', "not declared"),
+        (
+            "model",
+            'inputs["modulus"] *',
+            '(inputs["modulus"] + 0.1 * inputs["modulus"].mean()) *',
+            "element by element",
+        ),
+        ("model", '"""A pin-ended strut that buckles elastically."""', "", "no docstring"),
+        ("distribution", FROZEN, f"    def from_normal(self, z): return 2 + z / 10\n{FROZEN}", "has the cdf"),
+        ("distribution", FROZEN, f"    def from_normal(self, z): return -z\n{FROZEN}", "must rise"),
+    ],
+)
+def test_a_spoilt_example_is_caught(folder, monkeypatch, part, right, wrong, complaint):
+    source = "".join((EXAMPLE / f"rtframe_example/{name}.py").read_text() for name in (*CHECKS, "__init__"))
+    assert source.count(right) == 1
+    lines = [line for line in source.replace(right, wrong).splitlines() if "from rtframe_example" not in line]
+    install(folder, **{folder.name: "\n".join(lines)})
+    monkeypatch.syspath_prepend(folder)
+    with pytest.raises(AssertionError, match=complaint):
+        CHECKS[part]()
