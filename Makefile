@@ -16,7 +16,9 @@ install: .venv/installed
 demo: install
 	$(BIN)/mpiexec -n 2 $(BIN)/rtframe run examples/seismic_frame.toml -o demo.h5 --overwrite
 
+# The tests start hundreds of processes, and each would compile the source again under PYTHONDONTWRITEBYTECODE.
 test: install
+	$(BIN)/python -m compileall -q rtframe plugins models records
 	$(BIN)/pytest -n 2
 
 lint: install

@@ -1,5 +1,6 @@
 """The two errors a user is meant to read, and helpers for wording them."""
 
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -43,7 +44,10 @@ def suggest(name: str, known: Iterable[str]) -> str:
     names = list(known)
     by_lower_case = {known_name.lower(): known_name for known_name in names}
     if nearest := get_close_matches(name.lower(), by_lower_case, n=1):
-        return f"did you mean '{by_lower_case[nearest[0]]}'?"
+        meant = by_lower_case[nearest[0]]
+        # Such as the Arabic and the Persian yeh, which look the same.
+        odd = [unicodedata.name(each, "").lower() for each in name if not each.isascii() and each not in meant]
+        return f"did you mean '{meant}'?" + "".join(f" It has no {each}" for each in odd[:1] if each)
     if not names:
         return "none is defined"
     return "choose from " + ", ".join(names[:25]) + (", ..." if len(names) > 25 else "")

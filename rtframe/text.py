@@ -13,6 +13,8 @@ def read_start(path: Path, limit: int, kind: str) -> bytes:
             return file.read(limit + 1)
     except OSError as error:
         raise StudyError(f"cannot read this {kind} ({error.strerror}); check the path") from None
+    except ValueError:
+        raise StudyError(f"the name of this {kind} holds a null character; write a path with /") from None
 
 
 def decode(content: bytes) -> str:

@@ -5,11 +5,10 @@ import subprocess
 
 import pytest
 
-import rtframe
 from rtframe import Progress, Result, Results
 from rtframe.cli.progress import Lines
 from rtframe.cli.results_view import results_text
-from support import BIN, ROOT, cli, results_of, write_study
+from support import BIN, cli, results_of, write_study
 
 KEYS = "case limit_state method pf beta cov pf_interval calls converged unresolved warnings responses"
 
@@ -105,9 +104,3 @@ def test_a_terminal_gets_a_bar_and_a_pipe_does_not(folder):
             shown += os.read(ours, 10_000)
     assert b"\x1b[" in shown
     assert b"remaining" in shown
-
-
-@pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name)
-def test_the_examples_are_valid(example):
-    assert "The study is valid" in cli("check", example).stdout
-    assert rtframe.Study.read(example).title

@@ -122,7 +122,7 @@ def test_a_variable_with_no_moments_has_a_design_point_and_no_sensitivity():
     result = solve("form", "1e4 - x", {"x": {"dist": "frechet", "shape": 0.8, "scale": 1}})
     assert result.pf == pytest.approx(-math.expm1(-(1e4**-0.8)), rel=1e-3)
     assert [result.details[key] for key in ("partial_factors", "dbeta_dmean", "dbeta_dstd")] == [{"x": None}] * 3
-    with pytest.raises(rtframe.StudyError, match=r"variables\.x.*no finite std"):
+    with pytest.raises(rtframe.StudyError, match="x has no finite std"):
         solve("fosm", "1e4 - x", {"x": {"dist": "frechet", "shape": 1.5, "scale": 1}})
 
 

@@ -3,11 +3,13 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtframe import StudyError
 from rtframe.expressions.expression import Expression
+from rtframe.expressions.operations import OPERATIONS
+from rtframe.expressions.parser import parse
 
 FORMULAS = st.recursive(
     st.sampled_from(["a", "b", "2.0", "0.5", "pi"]),
@@ -72,3 +74,79 @@ def test_the_ceiling_from_a_lower_bound_is_never_too_low(text, a, b, excess):
     expression = Expression(text)
     ceiling = expression.highest({"a": a, "b": b}, {"a": np.float64("inf"), "b": b})
     assert not expression.evaluate({"a": a + excess, "b": b}) > ceiling + 1e-9
+
+
+@pytest.mark.parametrize("text", ["(" * 201 + "a" + ")" * 201, "-" * 100_000 + "a", "a + " * 3100 + "a"], ids=len)
+def test_too_deep_an_expression_is_refused_with_the_limits(text):
+    with pytest.raises(StudyError, match="200 levels of brackets and about 2,900 operators"):
+        Expression(text)
+
+
+def test_the_stated_limits_are_reached():
+    assert Expression("(" * 200 + "1" + ")" * 200 + " + 1" * 2500).number({}) == 2501
+    with pytest.raises(StudyError, match="at most 1,000,000 characters"):
+        Expression("max(" + "1," * 500_000 + ")")
+
+
+TOKENS = [
+    "a",
+    "b",
+    "pi",
+    "min",
+    "where",
+    "1",
+    ".5e3",
+    "9e400",
+    "0x1",
+    "1_0",
+    "+",
+    "-",
+    "*",
+    "**",
+    "/",
+    "<",
+    "==",
+    "(",
+    ")",
+    ",",
+    ".",
+    "[",
+    "]",
+    ":",
+    "=",
+    ";",
+    "'",
+    "\\",
+    "@",
+    "~",
+    "if",
+    "for",
+    "lambda",
+    "await",
+    "__class__",
+]
+
+
+@settings(max_examples=1500)
+@given(st.lists(st.sampled_from(TOKENS) | st.sampled_from(" \t") | st.characters(), max_size=9).map("".join) | FORMULAS)
+def test_fuzzed_text_is_refused_or_holds_only_numbers_names_and_known_operations(text):
+    try:
+        steps = parse(text)
+    except StudyError:
+        return
+    for step in steps:
+        if isinstance(step, str):
+            assert all(part.isidentifier() for part in step.split(".", 1))
+        else:
+            assert isinstance(step, float) or step.operation in OPERATIONS
+    expression = Expression(text)
+    assert np.shape(expression.evaluate(dict.fromkeys(expression.names, np.ones(2)))) in ((), (2,))
+
+
+@given(FORMULAS, NUMBERS, NUMBERS)
+def test_a_formula_agrees_with_python_wherever_that_gives_a_real_number(text, a, b):
+    functions = {name: getattr(math, name) for name in ("sin", "cos", "sqrt", "exp", "log", "pi")}
+    with contextlib.suppress(ArithmeticError, ValueError, TypeError):
+        wanted = eval(text, functions | {"a": float(a), "b": float(b), "where": lambda c, x, y: x if c else y})
+        found = Expression(text).evaluate({"a": a, "b": b})
+        assert np.isnan(found) or found == pytest.approx(float(wanted), rel=1e-9, abs=1e-12)

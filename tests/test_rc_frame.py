@@ -161,6 +161,8 @@ def test_a_fault_in_the_frame_is_found_before_any_analysis(key, value, message):
 
 def test_the_example_gives_the_same_numbers_under_mpi_as_in_one_reused_process(folder):
     arguments = ["run", ROOT / "examples/seismic_frame.toml", "--set", "analysis.samples=2"]
+    # The same records, but only their strong part.
+    arguments += ["--set", "models.frame.solver={trim_start=0.05, trim_end=0.05, free_vibration=2}"]
     serial, parallel = (cli(*arguments, "-o", f"{mode}.h5", mode=mode) for mode in ("serial", "mpi"))
     assert serial.stdout == parallel.stdout
     assert "Terminating" not in parallel.stdout + parallel.stderr

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shutil
 from dataclasses import asdict
 
@@ -206,3 +207,9 @@ def test_a_threshold_is_where_g_is_zero(form, limit):
 @pytest.mark.parametrize("formula", ["1 - abs(r)", "r - s", "1 + r ** 2", "1 / r", "sin(r)", "2"])
 def test_no_threshold_is_made_up(formula):
     assert threshold(Expression(formula), {}) is None
+
+
+def test_the_manuals_example(folder, capsys):
+    rtframe.run(tables(models={"frame": python_model(lambda x: {"drift": 0.03 + x / 100})["m"]}), "demo.h5")
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/stored-samples.md").read_text(), re.DOTALL)[1])
+    assert float(capsys.readouterr().out.split()[0]) == pytest.approx(0.03, abs=0.001)

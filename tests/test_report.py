@@ -8,6 +8,8 @@ import pytest
 import rtframe
 from support import ROOT, cli, install, python_model, tables
 
+HISTOGRAMS = "Responses against their limits"
+
 
 class Page(HTMLParser):
     def __init__(self, path):
@@ -33,7 +35,8 @@ def report(folder, study, **options):
 def test_a_sweep_is_plotted_and_its_numbers_are_the_terminals(folder):
     sweep = {"constants.k": [1, 2, 9], "variables.x.std": [1, 0.5]}
     _, page = report(folder, tables("k - x", constants={"k": 1}, sweep=sweep))
-    assert list(page.pictures) == ["Reliability against k (monte_carlo)"]
+    assert list(page.pictures) == ["Reliability against k (monte_carlo)", HISTOGRAMS, "Convergence"]
+    assert not any("mathdefault" in text for text in page.pictures.values())
     assert "x.std = 0.5" in page.pictures["Reliability against k (monte_carlo)"]
     figures = re.findall(r"[<>]? ?\d\.\d+", cli("show", "out.h5").stdout)
     assert len(figures) > 15 and all(figure.strip() in page.text for figure in figures)
@@ -45,14 +48,16 @@ def test_users_text_stays_text(folder):
     study = tables(title=name, constants={"k": 1, "j": 0}, limit_states={name: "k - x"}, sweep=sweep)
     messages, page = report(folder, study)
     assert "warning" not in messages and "script" not in page.tags and name in page.text
-    (picture,) = page.pictures.values()
-    assert picture.count("<script>$x_$ &") == 2 and "_plain" in picture
+    assert all("<script>$x_$ &" in picture and "_plain" in picture for picture in page.pictures.values())
+    assert len(page.pictures) == 3
 
 
 def test_unresolved_runs_come_before_the_results(folder):
     models = python_model(lambda x: {"r": x if x < 1 else 1 / 0})
     text = report(folder, tables("2 - m.r", 100, models=models))[1].text
     assert text.index("1 of 1 results have unresolved") < text.index("ZeroDivisionError") < text.index("Results")
+    first = rtframe.load("out.h5").samples().unresolved("g").argmax()
+    assert text.index(f"--index {first}") < text.index("Results")
 
 
 PLOTS = """
@@ -67,7 +72,7 @@ def rtframe_plots(results):
 def test_a_plugin_adds_plots_and_its_faults_cost_only_those(folder):
     env = install(folder, plots=PLOTS, early=PLOTS.replace("    yield", "    raise OSError('no ink'); yield", 1))
     messages, page = report(folder, tables(), env=env)
-    assert list(page.pictures) == ["Mine"] and "1 result" in page.pictures["Mine"] and "A caption." in page.text
+    assert "Broken" not in page.pictures and "1 result" in page.pictures["Mine"] and "A caption." in page.text
     assert "a plot of plots could not be drawn: ZeroDivisionError" in messages and "early gave no plots" in messages
 
 

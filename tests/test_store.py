@@ -1,6 +1,8 @@
 import json
+import re
 import resource
 import subprocess
+import sys
 
 import h5py
 import numpy as np
@@ -10,7 +12,7 @@ from hypothesis import strategies as st
 
 import rtframe
 from rtframe import StudyError
-from support import BIN, cli, evaluations, finish, python_model, start, tables, wait_for, write_study
+from support import BIN, ROOT, cli, evaluations, finish, python_model, start, tables, wait_for, write_study
 
 
 def test_the_file_opens_with_h5py_alone(folder):
@@ -90,3 +92,36 @@ def test_running_out_of_room_is_reported_and_loses_nothing(folder):
     assert (done.returncode, "Traceback" in done.stderr) == (1, False), done.stderr
     assert "make room" in done.stderr
     assert rtframe.run(study, "out.h5", resume=True) == rtframe.run(study)
+
+
+@pytest.mark.parametrize("method", ["monte_carlo", "importance_sampling"])
+def test_the_specifications_script_needs_only_h5py(folder, method):
+    study = tables(samples=300, limit_states={"a/b": "sqrt(3 - x) - 1"}, analysis={"method": method})
+    results = rtframe.run(study | {"sweep": {"variables.x.std": [1, 1.2]}}, "out.h5")
+    script = re.search(r"```python\n(.*?)```", (ROOT / "docs/hdf5.md").read_text(), re.DOTALL)[1]
+    alone = "import sys; sys.modules['rtframe'] = None\n"
+    lines = subprocess.check_output([sys.executable, "-c", alone + script, "out.h5"], text=True).splitlines()
+    found = [[float(each) for each in re.findall(r"pf = (\S+?),? ", line + " ")] for line in lines]
+    np.testing.assert_allclose(found, [[each.pf] * 2 for each in results], rtol=1e-3)
+    assert "1.2" in lines[1] and "a/b" in lines[1]
+
+
+def test_every_path_is_specified(folder):
+    study = tables(models=python_model(lambda x: rtframe.Partial("", {"r": x}, {"s": x})), samples=2)
+    rtframe.run(study | {"sweep": {"variables.x.std": [1, 2]}, "average": {"over": "variables.x.std"}}, "out.h5")
+    page, paths = (ROOT / "docs/hdf5.md").read_text(), []
+    with h5py.File("out.h5") as file:
+        file.visit(paths.append)
+        names = [*file.attrs, *(path.rpartition("/")[2] for path in paths if path.count("/") < 2)]
+    assert len(names) > 35 and [name for name in names if not re.search(f"[`/]{name}[`/]", page)] == []
+
+
+def test_opening_a_file_runs_none_of_its_code(folder):
+    models = {"m": {"type": "python", "function": "model.py:f"}, "c": {"type": "command", "command": ["touch", "ran"]}}
+    rtframe.run(write_study(folder, analysis="samples = 20"), "out.h5")
+    (folder / "model.py").write_text("open('ran', 'w')")
+    with h5py.File("out.h5", "r+") as file:
+        study = json.loads(file.pop("study")[()]) | {"models": models}
+        file["study"] = json.dumps(study)
+    cli("report", "out.h5", "--set", "limit_states.new=m.margin - 1")
+    assert len(rtframe.load("out.h5").to_pandas("samples")) == 20 and not (folder / "ran").exists()

@@ -1,12 +1,16 @@
 import codecs
+import math
+import random
 import tomllib
+from dataclasses import replace
 
 import pytest
 from scipy.stats import norm
 
 import rtframe
 from rtframe import Study, StudyError
-from support import STANDARD, python_model, tables, write_study
+from rtframe.study.paths import flattened
+from support import ROOT, STANDARD, python_model, tables, write_study
 
 
 @pytest.mark.parametrize(
@@ -62,6 +66,24 @@ def test_a_file_reads_the_same_however_it_is_saved(folder, encoding, newline):
         ("title = \u201cx\u201d".encode(), "plain quotes"),
         (codecs.encode("title = 1", "utf-16-le"), "save it as UTF-8"),
         (b"\x89HDF\r\n", "result file"),
+        (b"PK\x03\x04", "plain text"),
+        ("a = \u06f2\u066b\u06f4".encode(), "line 1.*digits 0 to 9"),
+        ("\n\u0628\u0627\u0631 = 1".encode(), "line 2.*English letters in quotes"),
+        ("a = 1\u200f".encode(), "invisible mark"),
+        (b"a = 2,4", "'a = 2,4'; write a decimal mark as a point"),
+        (b"a = [1; 2]", "plain comma"),
+        (b"a = .5", "digit on each side"),
+        (b"a = True", "small letters"),
+        (b"a = R - S", "quote text and formulas"),
+        (b"a = 30 MPa", "leave units out"),
+        (b'a = "C:\\Users\\me"', "path with /"),
+        (b"My study, 2026\n[constants]", "title or a note with #"),
+        (b"a = 1\na = 2", "given twice"),
+        pytest.param(b"a = " + b"9" * 5000, "not valid TOML", id="digits"),
+        pytest.param(b"a." * 1_000_000 + b"a = 1", "at most 50 deep", id="key"),
+        pytest.param(b"a = " + b"[" * 60 + b"]" * 60, "at most 50 deep", id="lists"),
+        pytest.param(b"a = " + b"[" * 100_000, "at most 50 deep", id="open lists"),
+        pytest.param(b"#" * 10_000_001, "at most 10 MB", id="size"),
         (b"", "needs a limit state"),
         (b'[limit_states]\ng = "1"', "needs a random variable"),
     ],
@@ -70,6 +92,50 @@ def test_an_unreadable_file_is_refused_with_the_cause(folder, content, cause):
     (folder / "saved.toml").write_bytes(content)
     with pytest.raises(StudyError, match=cause):
         rtframe.check("saved.toml")
+
+
+def test_a_code_page_in_comments_and_persian_names_and_digits(folder):
+    clean = rtframe.run(write_study(folder, model="vectorized = true"))
+    text = (folder / "study.toml").read_text()
+    (folder / "study.toml").write_text(f"# \u0633\u062a\u0648\u0646 {text}", "cp1256", newline="\r\n")
+    assert rtframe.run("study.toml") == clean
+    name = "\u0628\u0627\u0631\u06cc\u06f1"
+    text = text.replace("lognormal", "LogNormal").replace("0.2", f'"{name} \u00d7 \u06f0\u066b\u06f1\u200f"')
+    (folder / "study.toml").write_text(f'constants."{name}" = 2\n{text}', "utf-16")
+    assert rtframe.run("study.toml") == clean
+    with pytest.raises(StudyError, match="It has no arabic letter yeh"):
+        rtframe.check(tables(name.replace("\u06cc", "\u064a"), constants={name: 1}))
+    with pytest.raises(StudyError, match="holds a zero width"):
+        rtframe.check(tables(constants={"a\u200bb": 1}))
+
+
+def test_a_sweep_is_counted_before_it_is_made():
+    variants = [{"name": str(place), "sweep": {"constants.k": range(99_000)}} for place in range(1000)]
+    with pytest.raises(StudyError, match="sweep: makes 198,000,000 cases, and the limit is 100,000"):
+        rtframe.check(tables(constants={"k": 0, "j": 0}, sweep={"kind": variants, "constants.j": [1, 2]}))
+
+
+@pytest.mark.parametrize("file", ["/dev/zero", "a\0b", "."])
+def test_a_model_takes_only_regular_files(folder, file):
+    with pytest.raises(StudyError, match=r"models\.m\.files: cannot read"):
+        rtframe.check(tables(models=python_model(lambda x: {"r": x}, files=[file])))
+
+
+ODD = [0, -1, 1e308, 1e-320, 10**30, math.inf, math.nan, "", "x", "a\0b", "1/0", True, [], {}, [[]], [{}], {"a": [1]}]
+
+
+@pytest.mark.parametrize("name", ["column", "two_modes", "rc_beam", "command/beam", "inspections"])
+def test_any_odd_value_is_accepted_or_refused_with_its_key(name):
+    study, rng = replace(Study.read(ROOT / f"examples/{name}.toml"), sweep={}, calibration={}), random.Random(0)
+    paths, refused = [path for path in flattened(vars(study)) if "." in path], 0
+    rtframe.check(study)
+    for _ in range(60):
+        try:
+            rtframe.check(study.with_values({rng.choice(paths): rng.choice(ODD)}))
+        except StudyError as error:
+            assert error.key and error.file
+            refused += 1
+    assert refused > 30
 
 
 def test_a_sweep_is_the_product_of_its_lists():

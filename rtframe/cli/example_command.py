@@ -69,12 +69,12 @@ def _study(files: list[Path]) -> Path | None:
 
 def _title(files: list[Path]) -> str:
     study = _study(files)
-    return str(tomllib.loads(study.read_text(encoding="utf-8"))["title"]) if study else "Data for `rtframe fit`"
+    return str(tomllib.loads(study.read_text(encoding="utf-8"))["title"]) if study else "Counted data for `rtframe fit`"
 
 
 def _use(paths: list[Path]) -> str:
     study = _study(paths)
-    return f"rtframe run {study} -o {study.stem}.h5" if study else f"rtframe fit {paths[0]}"
+    return f"rtframe run {study} -o {study.stem}.h5" if study else f"rtframe fit {paths[0]} --counts"
 
 
 def _write(copies: dict[Path, bytes]) -> None:

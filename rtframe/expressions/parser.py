@@ -4,6 +4,7 @@ import ast
 import keyword
 import math
 import re
+import unicodedata
 import warnings
 from typing import NamedTuple
 
@@ -34,17 +35,38 @@ _OPERATORS: dict[type[ast.AST], str] = {
 }
 _ALLOWED = f"use numbers, names, + - * / **, comparisons and {', '.join(FUNCTIONS)}"
 
+MAX_LENGTH = 1_000_000
+# These are the limits of Python's parser.
+_TOO_DEEP = (
+    "the expression is nested too deeply: the limits are 200 levels of brackets and about 2,900 operators in a chain; "
+    "split it, or move it into a model"
+)
+# A true minus, a dash, times, the Arabic comma and decimal mark; and the marks that right-to-left text brings unseen.
+_PLAIN = str.maketrans(
+    "\u2212\u2013\u00d7\u060c\u066b", "--*,.", "\u200e\u200f\u061c\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
+)
+_NAME_OR_NUMBER = re.compile(r"(?P<number>\d[\d.]*(?:[eE][-+]?\d+)?)|[^-+*/<>=!(),. ]+")
+
 
 def check_name(name: str) -> None:
     """Refuse a name that an expression could not refer to."""
     if keyword.iskeyword(name) or name == "pi":
         raise StudyError(f"'{name}' is a reserved word; rename it, say to '{name}_'")
     if not name.isidentifier():
-        raise StudyError("a name has only letters, digits and _, and does not start with a digit; rename it")
+        odd = next((each for each in name if not (each.isascii() or f"_{each}".isidentifier())), "")
+        cause = f" (this one holds a {unicodedata.name(odd, 'control character').lower()})" if odd else ""
+        raise StudyError(f"a name has only letters, digits and _, and does not start with a digit{cause}; rename it")
+
+
+def _in_plain_digits(match: re.Match[str]) -> str:
+    """A digit inside a name stays as it is."""
+    return "".join(str(int(each)) if each.isdecimal() else each for each in match[0]) if match["number"] else match[0]
 
 
 def parse(text: str) -> list[Step]:
-    source = re.sub(r"\s+", " ", text).strip()
+    if len(text) > MAX_LENGTH:
+        raise StudyError(f"an expression may have at most {MAX_LENGTH:,} characters; move it into a model")
+    source = _NAME_OR_NUMBER.sub(_in_plain_digits, " ".join(text.translate(_PLAIN).split()))
     if "^" in source:
         raise StudyError(f"'^' in {_quoted(source)} is not a power; write **")
     if "#" in source:
@@ -53,9 +75,11 @@ def parse(text: str) -> list[Step]:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(source, mode="eval")
     except (SyntaxError, ValueError) as error:
+        if "too many nested" in str(error):
+            raise StudyError(_TOO_DEEP) from None
         raise StudyError(f"cannot read {_quoted(source)} ({getattr(error, 'msg', error)}); {_ALLOWED}") from None
     except (RecursionError, MemoryError):
-        raise StudyError("the expression is nested too deeply; split it, or move it into a model") from None
+        raise StudyError(_TOO_DEEP) from None
 
     # A loop, not recursion: a sum of a thousand terms is a tree a thousand deep.
     encoded = source.encode()

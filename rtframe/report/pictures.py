@@ -3,6 +3,7 @@
 import base64
 import io
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
@@ -41,9 +42,8 @@ class Picture:
     address: str
 
 
-def pictures(source: Source) -> tuple[list[Picture], list[str]]:
-    """And what went wrong."""
-    registry, results, drawn, faults = Registry(), source.results(), [], []
+def offered_plots(source: Source, registry: Registry) -> list[tuple[str, Iterable[Plot]]]:
+    results = source.results()
     solved = [case.results for case in source.contents.own_cases]
     own = [
         average_plots(results.findings.get("averages", ())),
@@ -52,7 +52,13 @@ def pictures(source: Source) -> tuple[list[Picture], list[str]]:
         histogram_plots(source.archive, solved),
     ]
     offers = [("rtframe", each) for each in own] + registry.call("rtframe_plots", results=results)
-    for plugin, offered in [*offers, ("rtframe", convergence_plots(source.archive, solved))]:
+    return [*offers, ("rtframe", convergence_plots(source.archive, solved))]
+
+
+def pictures(source: Source) -> tuple[list[Picture], list[str]]:
+    """And what went wrong."""
+    registry, drawn, faults = Registry(), [], []
+    for plugin, offered in offered_plots(source, registry):
         try:
             plots = list(offered)
         except Exception as error:

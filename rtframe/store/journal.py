@@ -112,6 +112,9 @@ def _frames(path: Path) -> Iterator[tuple[dict[str, Any], bytes]]:
         file = path.open("rb")
     except FileNotFoundError:
         return
+    except OSError as error:
+        cause = f"cannot read this journal ({error.strerror}), which holds the latest work; check its rights"
+        raise StudyError(cause, file=str(path)) from None
     with file:
         size = os.fstat(file.fileno()).st_size
         while len(prefix := file.read(_PREFIX.size)) == _PREFIX.size:

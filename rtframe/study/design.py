@@ -35,7 +35,11 @@ def designed(
                 if quantity.fixed and (random := [each for each in use.inputs[key].names if each not in fixed]):
                     raise StudyError(f"this input cannot be random, and {random[0]} is; use constants or design values")
                 nominal[name] = _nominal_value(name, use.inputs[key], known)
-        design = use.model.design_from(nominal, use.inputs.keys())
+        try:
+            with np.errstate(all="ignore"):
+                design = use.model.design_from(nominal, use.inputs.keys())
+        except ArithmeticError:
+            raise StudyError("these are too large or too small to design with; check their units") from None
     if not wanted and design == Design({}):
         return use
     spent = {name if quantity.fixed else name + NOMINAL for name, quantity in wanted.items()}

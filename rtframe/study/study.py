@@ -1,6 +1,5 @@
 """A study as the user wrote it."""
 
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from os import PathLike
@@ -9,10 +8,9 @@ from typing import Any
 
 from rtframe.errors import StudyError, located, suggest
 from rtframe.study.sweep import override
-from rtframe.text import decode, read_start
+from rtframe.study.toml_file import read_tables
 
 Table = Mapping[str, Any]
-MAX_FILE_BYTES = 10_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +34,7 @@ class Study:
     @classmethod
     def read(cls, path: str | PathLike[str]) -> "Study":
         with located(file=str(path)):
-            return from_tables(_read_toml(Path(path)), Path(path))
+            return from_tables(read_tables(Path(path)), Path(path))
 
     def with_values(self, values: Mapping[str, Any]) -> "Study":
         """A copy with the values at these dotted paths replaced, as `--set` does."""
@@ -63,17 +61,3 @@ def tables_of(study: Study) -> dict[str, Any]:
 
 def file_of(study: Study) -> str:
     return str(study.path or "")
-
-
-def _read_toml(path: Path) -> dict[str, Any]:
-    content = read_start(path, MAX_FILE_BYTES, "study file")
-    if content.startswith(b"\x89HDF"):
-        raise StudyError("this is a result file, not a study; look at it with `rtframe show`")
-    if len(content) > MAX_FILE_BYTES:
-        raise StudyError(f"a study file may hold at most {MAX_FILE_BYTES // 1_000_000} MB; check the path")
-    text = decode(content).replace("\r\n", "\n").replace("\r", "\n")
-    try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = "; use plain quotes and spaces" if set(text) & set("\u201c\u201d\u2018\u2019\u00a0") else ""
-        raise StudyError(f"this is not valid TOML: {error}{hint}") from None

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
+from operator import length_hint
 from typing import Any
 
 from rtframe.errors import StudyError, located, suggest
@@ -35,6 +36,7 @@ def swept_values(table: Table) -> dict[str, Any]:
 
 def cases(document: Document) -> list[tuple[dict[str, Any], Document]]:
     """Each combination of the swept values, with the study that it makes."""
+    _require_few(_count(document))
     found = []
     for choice in _choices(document):
         variant = _with_new_models(document, choice.values)
@@ -65,14 +67,23 @@ def _choices(table: Table) -> list[_Choice]:
     for key, listed in swept_values(table).items():
         with located(f"sweep.{key}"):
             axes.append(_axis(key, listed.tolist() if hasattr(listed, "tolist") else listed))
-    _require_few(math.prod(map(len, axes)), "sweep")
     with located("sweep"):
         return [_joined(choices) for choices in product(*axes)]
 
 
-def _require_few(count: int, key: str = "") -> None:
+def _count(table: Table) -> int:
+    """Before any case is made. What is no list counts as one, and is refused later."""
+    sweep = table.get("sweep")
+    return math.prod(
+        sum(map(_count, listed)) if _is_variants(key, listed) else max(length_hint(listed), 1)
+        for key, listed in (flattened(sweep) if isinstance(sweep, Mapping) else {}).items()
+    )
+
+
+def _require_few(count: int) -> None:
     if count > MAX_CASES:
-        raise StudyError(f"makes {count:,} cases, and the limit is {MAX_CASES:,}; shorten the lists", key)
+        shown = f"{count:,}" if count < 10**15 else "over 10^15"
+        raise StudyError(f"makes {shown} cases, and the limit is {MAX_CASES:,}; shorten the lists", "sweep")
 
 
 def _axis(key: str, listed: Any) -> list[_Choice]:
@@ -82,7 +93,6 @@ def _axis(key: str, listed: Any) -> list[_Choice]:
         raise StudyError('give the full path of a value, such as "constants.live_ratio", or a list of named variants')
     if not isinstance(listed, list | tuple | range) or not listed:
         raise StudyError("give a list of one or more values, such as [0.5, 1.0]")
-    _require_few(len(listed))
     return [_Choice({key: value}, {key: value}) for value in listed]
 
 
@@ -97,14 +107,15 @@ def _is_variants(key: str, listed: Any) -> bool:
 
 def _variants(key: str, variants: Sequence[Table]) -> list[_Choice]:
     choices: list[_Choice] = []
+    names: set[str] = set()
     for place, variant in enumerate(variants):
         with located(str(place)):
             name = variant.get("name")
-            if not isinstance(name, str) or any(name == earlier["name"] for earlier in variants[:place]):
+            if not isinstance(name, str) or name in names:
                 raise StudyError('give each variant a name of its own, such as name = "US"', "name")
+            names.add(name)
             own = _Choice({key: name}, dict(_values_of(variant)))
             choices += [_joined([own, inner]) for inner in _choices(variant)]
-        _require_few(len(choices))
     return choices
 
 

@@ -15,6 +15,7 @@ from rtframe_models.command.output import read_responses
 from rtframe_models.command.program import RUNNING_PYTHON, Program
 from rtframe_models.command.supervisor import LOG
 from rtframe_models.command.template import PLACEHOLDER, Template
+from rtframe_models.files import read_file
 
 _SHELL_WORDS = {"<", ">", ">>", "2>", "2>&1", "&>", "|", "||", "&&", "&"}
 
@@ -92,9 +93,9 @@ class Command(Model):
                 self._program = Program.find(self.command[0], folder)
             self._require_arguments_copied(folder)
             key = "files"
-            self._contents = {name: _read(folder / name) for name in self.files}
+            self._contents = {name: read_file(folder / name) for name in self.files}
             key = "templates"
-            self._contents |= {name: _read(folder / name) for name in self.templates}
+            self._contents |= {name: read_file(folder / name) for name in self.templates}
             self._templates = {name: Template(name, self._contents[name]) for name in self.templates}
             key = "keep_failed"
             self._keep = _writable(folder / self.keep_failed) if self.keep_failed else None
@@ -149,13 +150,6 @@ class Command(Model):
                     self._program.require_unchanged()
             job.discard()
         return self._solve(contents, may_retry=False)
-
-
-def _read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise StudyError(f"cannot read {path} ({error.strerror}); name a file, relative to the study") from None
 
 
 def _writable(folder: Path) -> Path:

@@ -1,7 +1,7 @@
 """Pushing a structure sideways under displacement control, and reading its curve as FEMA P695 does."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -64,9 +64,13 @@ def _floor_forces(settings: Pushover, masses: NDArray[np.float64], shape: NDArra
         forces = masses * shape if settings.pattern == "mode" else masses
     else:
         forces = np.array(settings.pattern)
-    if len(forces) != len(masses) or not forces.sum() > 0:
-        raise StudyError(f"give {len(masses)} numbers, one for each floor, with a positive sum", "pushover.pattern")
+    require_pattern(forces.tolist(), len(masses))
     return np.asarray(forces / forces.sum())
+
+
+def require_pattern(forces: Sequence[float], floors: int) -> None:
+    if len(forces) != floors or not sum(forces) > 0:
+        raise StudyError(f"give {floors} numbers, one for each floor, with a positive sum", "pushover.pattern")
 
 
 class _Curve:

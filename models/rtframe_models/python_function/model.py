@@ -7,10 +7,11 @@ from typing import Any, Literal
 from pydantic import Field, PrivateAttr, field_validator
 
 from rtframe import Model, Partial, Signature, StudyError
+from rtframe_models.files import checksum_of
 from rtframe_models.opensees.runtime import preload_libraries, solver_version
 from rtframe_models.python_function.fingerprint import fingerprint
 from rtframe_models.python_function.inspection import inputs_of, responses_of
-from rtframe_models.python_function.sources import Sources, read_file
+from rtframe_models.python_function.sources import Sources
 
 Function = Callable[..., Mapping[str, Any] | Partial]
 
@@ -43,7 +44,7 @@ class PythonFunction(Model):
     def setup(self, folder: Path) -> None:
         key = "files"
         try:
-            self._checksums = {name: _checksum(read_file(folder / name)) for name in self.files}
+            self._checksums = {name: checksum_of(folder / name) for name in self.files}
             key = "function"
             if isinstance(self.function, str):
                 self._sources = Sources(folder / self.function.rpartition(":")[0])
@@ -51,7 +52,7 @@ class PythonFunction(Model):
             raise StudyError(error.message, key) from None
         if self._sources is not None:
             for path, content in self._sources.contents.items():
-                self._checksums[os.path.relpath(path, folder)] = _checksum(content)
+                self._checksums[os.path.relpath(path, folder)] = hashlib.sha256(content).hexdigest()
         elif callable(self.function):
             name, digest = getattr(self.function, "__qualname__", "given"), fingerprint(self.function)
             # Names repeat: every lambda has the same one.
@@ -86,7 +87,3 @@ class PythonFunction(Model):
 
     def evaluate(self, inputs: Mapping[str, Any]) -> Mapping[str, Any] | Partial:
         return self._loaded(**inputs)
-
-
-def _checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()

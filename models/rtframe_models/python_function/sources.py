@@ -15,13 +15,7 @@ from pathlib import Path
 from types import ModuleType
 
 from rtframe import StudyError
-
-
-def read_file(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise StudyError(f"cannot read {path} ({error.strerror}); give a path relative to the study file") from None
+from rtframe_models.files import read_file
 
 
 class Sources(MetaPathFinder, SourceLoader):  # type: ignore[misc]

@@ -1,8 +1,10 @@
+import math
 from collections.abc import Iterator
+from typing import Self
 
 from pydantic import Field
 
-from rtframe import Evaluator, Method, Result, Samples
+from rtframe import Case, Evaluator, Method, Result, Samples, StudyError
 from rtframe_plugins.design_point.report import with_systems
 from rtframe_plugins.lockstep import drive, together
 from rtframe_plugins.moments import simulated, taylor
@@ -13,6 +15,12 @@ class Fosm(Method):
     """Cornell's index, the mean of g over its std: from slopes at the means, or from samples."""
 
     samples: int | None = Field(None, ge=10, le=10**11, description="simulate the moments of g with this many")
+
+    def prepared(self, case: Case) -> Self:
+        for name, (mean, std) in case.joint.moments.items() if not self.samples else ():
+            if not math.isfinite(mean + std):
+                raise StudyError(f"{name} has no finite std, which fosm needs; use another method", "method")
+        return self
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         names = [name for name in evaluator.limit_states if name not in evaluator.systems]

@@ -5,7 +5,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from rtframe import Evaluator, Result, StudyError
+from rtframe import Evaluator, Result
 from rtframe_plugins.arrays import Floats
 from rtframe_plugins.design_point.gradient import FIRST_STEP, gradient
 from rtframe_plugins.design_point.report import Solved
@@ -26,9 +26,6 @@ class AroundTheMeans(Margin):
     def __init__(self, name: str, evaluator: Evaluator) -> None:
         super().__init__(itemgetter(name), len(evaluator.variables))
         self.name, self.joint = name, evaluator.joint
-        for variable, (mean, std) in self.joint.moments.items():
-            if not math.isfinite(mean + std):
-                raise StudyError("it has no finite std, which fosm needs; use another method", f"variables.{variable}")
 
     def to_standard(self, reduced: Floats) -> Floats:
         columns = zip(self.joint.moments.items(), reduced.T, strict=True)
