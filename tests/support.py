@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import textwrap
@@ -125,3 +126,7 @@ def install(folder, **modules):
     for name, source in modules.items():
         (folder / f"{name}.py").write_text(source)
     return {"PYTHONPATH": str(folder)}
+
+
+def first_python_block(page):
+    return re.search(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)[1]

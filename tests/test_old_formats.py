@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import rtframe
-from support import ROOT, evaluations
+from support import ROOT, evaluations, first_python_block
 
 
 @pytest.fixture
@@ -45,3 +45,20 @@ def test_a_file_with_a_calibration_loads_and_resumes(folder):
         assert results.finished and [result.beta for result in results] == pytest.approx([1, 2])
         assert calibration["factors"] == {"factor": pytest.approx(2, abs=0.002)}
         assert [case["beta_after"] for case in calibration["cases"]] == pytest.approx([2, 4], abs=0.005)
+
+
+def test_a_file_with_weights(old_files):
+    results = rtframe.load("weighted.h5")
+    sample = results.samples().random()
+    # A tenth of the points are plain, and the rest lie around the design point at 3.
+    assert sample.weights == pytest.approx(1 / (0.1 + 0.9 * np.exp(3 * sample.u[:, 0] - 4.5)), rel=1e-3)
+    assert results.reassess({"same": "6 - 2 * x"})["same"].pf == pytest.approx(results["g"].pf)
+
+
+@pytest.mark.parametrize("file", sorted(ROOT.glob("tests/fixtures/format_*/*.h5")), ids=lambda path: path.stem)
+def test_every_file_gives_its_tables_and_suits_the_specifications_script(file, monkeypatch, capsys):
+    results = rtframe.load(file)
+    assert len(results.to_pandas()) == len(results) and len(results.to_pandas("samples"))
+    monkeypatch.setattr("sys.argv", ["script", file])
+    exec(first_python_block("hdf5.md"), {})
+    assert "pf = " in capsys.readouterr().out or not results.finished

@@ -36,10 +36,8 @@ def test_a_histogram_of_importance_samples_has_the_true_shape(folder):
     plots = Plots(folder, tables("x + 4", 20_000, analysis={"method": "importance_sampling"}))
     (axes,) = plots[HISTOGRAMS]
     assert list(axes.lines[0].get_xdata()) == [-4, -4] and heights(axes) == pytest.approx(1, abs=0.05)
-    for bar in axes.patches[5:30]:
-        exact = stats.norm.cdf(bar.get_x() + bar.get_width()) - stats.norm.cdf(bar.get_x())
-        assert bar.get_height() == pytest.approx(exact, rel=0.9) or -3.2 < bar.get_x() < -2
-    assert heights(axes, below=-4) == pytest.approx(tail(4), rel=0.4)
+    for edge in (-4, min((bar.get_x() for bar in axes.patches), key=lambda x: abs(x + 4.5))):
+        assert heights(axes, below=edge) == pytest.approx(tail(-edge), rel=0.1)
     estimates = plots["Convergence"][0].lines[0].get_ydata()
     assert estimates[-1] == pytest.approx(plots.results["g"].pf) and len(estimates) > 20
 

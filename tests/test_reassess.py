@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 import shutil
 from dataclasses import asdict
 
@@ -16,7 +15,7 @@ import rtframe
 from methods import agrees, tail
 from rtframe.archive.thresholds import threshold
 from rtframe.expressions.expression import Expression
-from support import ROOT, STANDARD, cli, lines_of, python_model, tables, write_study
+from support import ROOT, STANDARD, cli, first_python_block, lines_of, python_model, tables, write_study
 
 TWO = {"x": STANDARD, "y": STANDARD}
 ESTIMATE = ("pf", "beta", "cov", "pf_interval", "unresolved")
@@ -163,7 +162,8 @@ def test_the_commands_run_no_model_and_leave_the_file_alone(folder):
     margins = rtframe.load("out.h5").samples().responses["m.margin"]
     assert [each["pf"] for each in json.loads(shown.stdout)["results"]] == [(margins <= k).mean() for k in (0, 1)]
     assert "judged on the stored samples with limit_states.wide" in shown.stderr
-    assert "g.wide" in cli("export", "out.h5", "--table", "samples", *setting).stdout
+    setting += ["--set", "systems.any.series=['g', 'wide']"]
+    assert "g.wide,g.any" in cli("export", "out.h5", "--table", "samples", *setting).stdout
     assert "only these can be set" in cli("show", "out.h5", "--set", "variables.x.mean=1", status=2).stderr
     assert len(lines_of(folder / "calls")) == 200 and (folder / "out.h5").read_bytes() == before
 
@@ -211,5 +211,5 @@ def test_no_threshold_is_made_up(formula):
 
 def test_the_manuals_example(folder, capsys):
     rtframe.run(tables(models={"frame": python_model(lambda x: {"drift": 0.03 + x / 100})["m"]}), "demo.h5")
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/stored-samples.md").read_text(), re.DOTALL)[1])
+    exec(first_python_block("stored-samples.md"))
     assert float(capsys.readouterr().out.split()[0]) == pytest.approx(0.03, abs=0.001)

@@ -11,8 +11,7 @@ import rtframe
 from record_samples import DT, GAL, ONE, SAMPLES, THREE, at2, bhrc, columns, csmip, esm, rows, signal, smc
 from rtframe import StudyError
 from rtframe_records.files import read_file
-from support import ROOT, cli
-from test_plugins import install
+from support import ROOT, cli, install
 
 GUIDE = (ROOT / "docs/record-files.md").read_text()
 REAL_FILES = ROOT.parent / "shared/records"

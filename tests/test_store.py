@@ -12,7 +12,19 @@ from hypothesis import strategies as st
 
 import rtframe
 from rtframe import StudyError
-from support import BIN, ROOT, cli, evaluations, finish, python_model, start, tables, wait_for, write_study
+from support import (
+    BIN,
+    ROOT,
+    cli,
+    evaluations,
+    finish,
+    first_python_block,
+    python_model,
+    start,
+    tables,
+    wait_for,
+    write_study,
+)
 
 
 def test_the_file_opens_with_h5py_alone(folder):
@@ -98,7 +110,7 @@ def test_running_out_of_room_is_reported_and_loses_nothing(folder):
 def test_the_specifications_script_needs_only_h5py(folder, method):
     study = tables(samples=300, limit_states={"a/b": "sqrt(3 - x) - 1"}, analysis={"method": method})
     results = rtframe.run(study | {"sweep": {"variables.x.std": [1, 1.2]}}, "out.h5")
-    script = re.search(r"```python\n(.*?)```", (ROOT / "docs/hdf5.md").read_text(), re.DOTALL)[1]
+    script = first_python_block("hdf5.md")
     alone = "import sys; sys.modules['rtframe'] = None\n"
     lines = subprocess.check_output([sys.executable, "-c", alone + script, "out.h5"], text=True).splitlines()
     found = [[float(each) for each in re.findall(r"pf = (\S+?),? ", line + " ")] for line in lines]

@@ -99,9 +99,9 @@ def replay(
         sample = prepare(_read(study, settings), file, index, case)
         for line in sample.differences:
             say(f"warning: the study is not the stored one: {line}")
-        print(sample_text(sample), file=stdout, flush=True)
+        print(sample_text(sample), end="", file=stdout, flush=True)
         batch = sample.evaluate()
-        stdout.write(comparison_text(sample.stored, batch))
+        stdout.write("\n" + comparison_text(sample.stored, batch))
     if Tally.of(batch).evaluations:
         raise typer.Exit(DOUBTFUL)
 

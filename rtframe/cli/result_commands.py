@@ -117,6 +117,9 @@ def _open(file: Path, settings: list[str] | None, evaluations: bool) -> "Source"
         if table not in CHANGEABLE or not name:
             tables = ", ".join(f"{each}.NAME" for each in CHANGEABLE)
             raise StudyError(f"--set {path}: without a new run, only these can be set: {tables}")
+        if table == "systems" and name.endswith((".series", ".parallel")):
+            name, _, kind = name.rpartition(".")
+            value = {kind: value}
         changes.setdefault(table, {})[name] = value
     source = Source.read(file, evaluations or bool(changes))
     return source.reassessed(changes) if changes else source

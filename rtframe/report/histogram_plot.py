@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,7 +20,7 @@ from rtframe.views.case_names import case_names
 
 FEWEST_SAMPLES = 5
 _CAPTION = (
-    "From the stored random samples, with their weights. Dashed lines are limits; one far from all samples is left out."
+    "From the stored random samples, with their weights. Dashed lines are the nearest limits."
     " Where a limit state reads several quantities, its margin g is drawn, which fails at 0 and below."
 )
 
@@ -74,33 +75,43 @@ def _draw(titles: Sequence[str], histograms: Sequence[_Histogram], figure: Figur
         if missing := int((~known).sum()):
             axes.set_xlabel(f"{missing:,} of {len(known):,} samples stopped early, or gave no value", color="C3")
         if known.any():
-            _bars(axes, histogram.values[known], histogram.weights[known] / len(known), histogram.pf)
-            _limits(axes, histogram.values[known], histogram.limits)
+            values, shares = histogram.values[known], histogram.weights[known] / len(known)
+            # Weighted samples reach far into tails that do not matter.
+            tails = [histogram.pf / 1e4, 1 - histogram.pf / 1e4]
+            low, high = np.quantile(values, tails, weights=shares, method="inverted_cdf")
+            limits = _nearest(histogram.limits, low, high)
+            edges = _edges(axes, low, high, min(max(round(len(values) ** 0.5), 8), 60), list(limits.values()))
+            axes.hist(values, edges.tolist(), weights=shares, color="C0", alpha=0.5, log=histogram.pf < 0.01)
+            axes.set_ylabel("probability in each bar")
+            _mark(axes, limits)
 
 
-def _bars(axes: Axes, values: Floats, shares: Floats, pf: float) -> None:
-    # Weighted samples reach far into tails that do not matter.
-    low, high = np.quantile(values, [pf / 1e4, 1 - pf / 1e4], weights=shares, method="inverted_cdf")
-    count = min(max(round(len(values) ** 0.5), 8), 60)
-    if low > 0 and high > 50 * low:
+def _nearest(limits: Mapping[str, float], low: float, high: float) -> dict[str, float]:
+    """Those among the samples; or else the nearest on either side, unless it would squeeze them."""
+    if not any(low <= value <= high for value in limits.values()):
+        reach = 4 * (high - low) or np.inf
+        low = max((value for value in limits.values() if low - reach < value < low), default=low)
+        high = min((value for value in limits.values() if high < value < high + reach), default=high)
+    return {name: value for name, value in limits.items() if low <= value <= high}
+
+
+def _edges(axes: Axes, low: float, high: float, count: int, limits: Sequence[float]) -> Floats:
+    """One lies on the first limit, so that no bar mixes its failures and survivals."""
+    if (lowest := min(low, *limits, high)) > 0 and high > 50 * low:
         axes.set_xscale("log")
-        edges = np.geomspace(low, high, count + 1)
-    else:
-        margin = 0.0 if high - low > 1e-9 * abs(high) else 0.01 * abs(high) or 1.0
-        edges = np.linspace(low - margin, high + margin, count + 1)
-        axes.locator_params(axis="x", nbins=5)
-    axes.hist(values, edges.tolist(), weights=shares, color="C0", alpha=0.7, log=pf < 0.01)
-    axes.set_ylabel("probability in each bar")
+        return np.exp(_even_edges(np.log(low), np.log(high), count, np.log(limits[0] if limits else lowest)))
+    axes.locator_params(axis="x", nbins=5)
+    margin = 0.0 if high - low > 1e-9 * abs(high) else 0.01 * abs(high) or 1.0
+    return _even_edges(low - margin, high + margin, count, limits[0] if limits else low)
 
 
-def _limits(axes: Axes, values: Floats, limits: Mapping[str, float]) -> None:
-    """Those among the samples, and the nearest on either side unless it would squeeze them."""
-    low, high = values.min(), values.max()
-    reach = 4 * (high - low) or np.inf
-    first = max((value for value in limits.values() if low - reach < value < low), default=low)
-    last = min((value for value in limits.values() if high < value < high + reach), default=high)
+def _even_edges(low: float, high: float, count: int, through: float) -> Floats:
+    width = (high - low) / count
+    return np.asarray(low - (low - through) % width + width * np.arange(-1, count + 2))
+
+
+def _mark(axes: Axes, limits: Mapping[str, float]) -> None:
+    style: dict[str, Any] = {"rotation": 90, "ha": "right", "va": "top", "color": "C3", "size": "small"}
     for name, value in limits.items():
-        if first <= value <= last and (value > 0 or axes.get_xscale() != "log"):
-            axes.axvline(value, color="C3", linestyle="--", linewidth=1.2)
-            place = axes.get_xaxis_transform()
-            axes.text(value, 0.97, name, transform=place, rotation=90, ha="right", va="top", color="C3", size="small")
+        axes.axvline(value, color="C3", linestyle="--", linewidth=1.2)
+        axes.text(value, 0.97, name, transform=axes.get_xaxis_transform(), **style)
