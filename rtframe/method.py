@@ -193,7 +193,7 @@ class Method(Schema):
     def reassess(self, samples: Samples) -> Iterable[Result]:
         """A result for each of `samples.g`, from stored evaluations alone. The limit states may be new ones."""
         raise StudyError(
-            "this method chooses its points for the study's own limit states, so they say little of others; "
+            "this method cannot judge other limit states by its points, which it may have chosen for the study's own; "
             "put the new ones into the study and run it again"
         )
 

@@ -1,5 +1,6 @@
 """Finding the installed plugins and what they offer."""
 
+import inspect
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from importlib.metadata import EntryPoint, entry_points
@@ -59,14 +60,14 @@ class Registry:
             }
             for hook in (hook for hook, optional in marked.items() if not optional and hook not in _HOOKS):
                 self.faults[name] = f"there is no hook {hook}; {suggest(hook, _HOOKS)}"
-            if not marked and (unmarked := [hook for hook in _HOOKS if hasattr(plugin, hook)]):
-                self.faults[name] = f"its {unmarked[0]} is not marked as a hook; put @rtframe.hookimpl above it"
+            if not marked and (fault := unmarked_hook(plugin)):
+                self.faults[name] = fault
         if name in self.faults and manager.has_plugin(name):
             manager.unregister(name=name)
 
     @property
-    def modules(self) -> list[str]:
-        return [name for name, _ in self._manager.list_name_plugin()]
+    def modules(self) -> dict[str, object]:
+        return dict(self._manager.list_name_plugin())
 
     def fault_lines(self) -> list[str]:
         return [f"the plugin {plugin} failed to load: {fault}" for plugin, fault in self.faults.items()]
@@ -122,6 +123,14 @@ class Registry:
                 return scipy_families.family(name.lower())
         faults = "".join(f" ({line})" for line in self.fault_lines())
         raise StudyError(f"unknown {_LABELS[kind]} '{name}'; {suggest(name, self.offers(kind))}{faults}")
+
+
+def unmarked_hook(plugin: object) -> str:
+    for name, item in getattr(plugin, "__dict__", {}).items():
+        if name.startswith("rtframe_") and inspect.isfunction(item) and not hasattr(item, "rtframe_impl"):
+            spelling = "" if name in _HOOKS else f" (and {suggest(name, _HOOKS)})"
+            return f"its {name} is not marked as a hook; put @rtframe.hookimpl above it{spelling}"
+    return ""
 
 
 def _clash(kind: str, name: str, plugins: Iterable[str]) -> str:

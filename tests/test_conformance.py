@@ -67,6 +67,10 @@ def test_built_in_distributions(name):
     check_distribution(name, mean=2, std=0.5, **limits)
 
 
+def test_a_heavy_tail_is_no_fault():
+    check_distribution("frechet", shape=2.1, scale=1)
+
+
 EXAMPLE = ROOT / "examples/plugin"
 CHECKS = {
     "method": lambda: check_method("crude", {"count": 4000}),
@@ -84,6 +88,15 @@ FROZEN = "    def frozen("
         ("method", "int(batch.unresolved(name).sum())", "0", "with the unresolved as failures"),
         ("method", "(failed, failed + unresolved))", "[failed + unresolved] * 2)", "span both readings"),
         ("method", "most.high))", "most.high) if pf else None)", "only a bound"),
+        ("method", "default_rng(evaluator.seed)", "default_rng(1)", "every seed gives the same"),
+        ("method", "evaluate(rng", "evaluate(1.1 * rng", "intervals hold the true pf"),
+        ("method", "(pf * self.count)", "pf", "standard errors"),
+        (
+            "method",
+            "        for name in",
+            "        evaluator.mark_sample(4000, lambda u: 2 + 0 * u[:, 0])\n        for name in",
+            "weighted",
+        ),
         ("method", "norm.isf", "norm.ppf", "beta must be"),
         ("model", '"buckling_load": pi', '"load": 1, "buckling_load": pi', "not declared"),
         (

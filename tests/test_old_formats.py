@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import rtframe
 from support import ROOT, evaluations, first_python_block
@@ -50,8 +51,8 @@ def test_a_file_with_a_calibration_loads_and_resumes(folder):
 def test_a_file_with_weights(old_files):
     results = rtframe.load("weighted.h5")
     sample = results.samples().random()
-    # A tenth of the points are plain, and the rest lie around the design point at 3.
-    assert sample.weights == pytest.approx(1 / (0.1 + 0.9 * np.exp(3 * sample.u[:, 0] - 4.5)), rel=1e-3)
+    assert np.mean(sample.weights * sample.failed("g")) == pytest.approx(results["g"].pf) and len(sample) == 300
+    assert np.mean(sample.weights * (sample.u[:, 0] > 2.5)) == pytest.approx(stats.norm.sf(2.5), rel=0.3)
     assert results.reassess({"same": "6 - 2 * x"})["same"].pf == pytest.approx(results["g"].pf)
 
 

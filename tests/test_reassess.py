@@ -2,9 +2,11 @@
 
 import json
 import math
+import pickle
 import shutil
 from dataclasses import asdict
 
+import h5py
 import numpy as np
 import pytest
 from hypothesis import given
@@ -151,6 +153,36 @@ def test_what_the_samples_cannot_answer_is_refused(folder, change, message):
     study["models"] = python_model(lambda a: {"drift": a, "all": [a, a]}, inputs={"a": "scale * x"})
     with pytest.raises(rtframe.StudyError, match=f"out.h5: {message}"):
         stored(study | {"sweep": {"constants.limit": range(2, 4)}}).reassess(**change)
+
+
+@pytest.mark.parametrize("change", [{"constants": {"k": 1}}, {"limit_states": {"own": "1 - x"}}])
+def test_what_a_variant_sets_is_not_replaced(folder, change):
+    variants = [{"name": "a"}, {"name": "b", "constants.k": 2, "limit_states.own": "x"}]
+    with pytest.raises(rtframe.StudyError, match="the sweep sets this"):
+        stored(tables("k - x", constants={"k": 1}, sweep={"kind": variants})).reassess(**change)
+
+
+def test_a_missed_target_is_said_and_the_results_can_be_pickled(folder):
+    new = stored(tables("1 - x", 10**5, analysis={"target_cov": 0.05})).reassess({"rare": "2.5 - x"})
+    assert new["g"].converged and not new["rare"].converged and "target_cov" in new["rare"].warnings[0]
+    assert pickle.loads(pickle.dumps(new)).samples().failed("rare").mean() == new["rare"].pf
+
+
+def test_a_fault_is_found_before_any_case_is_finished(folder):
+    rtframe.run(tables(), "out.h5")
+    with h5py.File("out.h5", "r+") as file:
+        del file["results/case"], file["results/json"]
+        file["results/case"], file["results/json"] = np.zeros(0, int), np.zeros(0, h5py.string_dtype())
+    results = rtframe.load("out.h5")
+    assert not results.finished and len(results.reassess({"new": "1 - x"}).samples().g["new"]) == 1000
+    with pytest.raises(rtframe.StudyError, match="holds no 'y'"):
+        results.reassess({"new": "1 - y"})
+
+
+def test_close_roots_that_the_samples_show_give_no_threshold(folder):
+    limit_states = {"one": "11 - x", "three": "min(x - 9, abs(x - 10.5) - 0.2)"}
+    study = tables(limit_states=limit_states, variables={"x": {"dist": "normal", "mean": 10, "std": 1}})
+    assert stored(study).samples().thresholds == {"one": ("x", 11)}
 
 
 def test_the_commands_run_no_model_and_leave_the_file_alone(folder):

@@ -105,6 +105,8 @@ def test_a_code_page_in_comments_and_persian_names_and_digits(folder):
     assert rtframe.run("study.toml") == clean
     with pytest.raises(StudyError, match="It has no arabic letter yeh"):
         rtframe.check(tables(name.replace("\u06cc", "\u064a"), constants={name: 1}))
+    with pytest.raises(StudyError, match="may be a decimal mark"):
+        rtframe.check(tables("\u06f1/\u06f5 - x"))
     with pytest.raises(StudyError, match="holds a zero width"):
         rtframe.check(tables(constants={"a\u200bb": 1}))
 

@@ -17,10 +17,14 @@ def random_sample(samples: Samples) -> Samples:
     return random
 
 
-def counted(samples: Samples, replicates: int = 1) -> Iterator[Result]:
-    """For samples that all weigh the same. Whichever method drew them, this estimate is Monte Carlo's."""
-    random = random_sample(samples)
+def totals_of(random: Samples, replicates: int = 1) -> Totals:
     totals = Totals(tuple(random.g), replicates)
     totals.add(summarize(random, replicates, random.systems))
+    return totals
+
+
+def counted(samples: Samples) -> Iterator[Result]:
+    """For samples that all weigh the same. Whichever method drew them, this estimate is Monte Carlo's."""
+    totals = totals_of(random := random_sample(samples))
     for name in random.g:
         yield replace(counted_result(totals, name, len(random), random.systems), method="monte_carlo")

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from rtframe.archive.criteria import Changes, Criteria, case_documents, changed_criteria, criteria_of
-from rtframe.archive.thresholds import threshold
+from rtframe.archive.criteria import Changes, Criteria, case_documents, changed_criteria, criteria_of, require_unswept
+from rtframe.archive.thresholds import parts_the_rows, threshold
 from rtframe.arrays import Floats
 from rtframe.batch import Batch
 from rtframe.errors import StudyError, located, suggest
-from rtframe.evaluation.margins import all_margins
+from rtframe.evaluation.margins import add_systems, all_margins
+from rtframe.expressions.expression import Expression
 from rtframe.method import Method
 from rtframe.registry import Registry
 from rtframe.samples import Samples
@@ -27,6 +28,9 @@ _NO_ROWS = Batch(np.zeros(0, np.int64), np.zeros((0, 0)), {}, {}, {}, {}, {})
 class Archive:
     def __init__(self, contents: Contents, changes: Changes | None = None) -> None:
         self.contents, self.changes = contents, changes or {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"contents": self.contents, "changes": self.changes}
 
     @cached_property
     def _documents(self) -> list[Document]:
@@ -49,8 +53,8 @@ class Archive:
         return criteria_of(self._documents[number], self.rows(number).variables)
 
     def criteria(self, number: int) -> Criteria:
-        case = self.contents.cases[number].case
-        return changed_criteria(self._documents[number], case, self.rows(number).variables, self.changes)
+        require_unswept(self.contents.study, self._documents[number], self.contents.cases[number].case, self.changes)
+        return changed_criteria(self._documents[number], self.rows(number).variables, self.changes)
 
     def evaluations(self, number: int) -> Batch:
         """With the g of this case's own outcomes, and no other's."""
@@ -59,10 +63,14 @@ class Archive:
             return replace(rows, g=dict.fromkeys(criteria.outcomes, np.zeros(0)))
         if not self.changes:
             return replace(rows, g={name: rows.g[name] for name in criteria.outcomes})
-        values = self._fixed(number, criteria) | self._columns(number, criteria)
+        changed = criteria.differing_from(self.stored_criteria(number))
+        own = {name: expression for name, expression in criteria.limit_states.items() if name in changed}
+        values = self._values(number, own, self._fixed(number, criteria))
         bounds = {name: column for name, column in rows.at_least.items() if column.size == len(rows)}
         new: dict[int, str] = {}
-        g = all_margins(criteria.limit_states, criteria.systems, values, bounds, len(rows), new)
+        margins = {**rows.g, **all_margins(own, {}, values, bounds, len(rows), new)}
+        g = {name: margins[name] for name in criteria.limit_states}
+        add_systems(criteria.systems, g)
         return replace(
             rows, g=g, reasons={int(rows.index[row]): text for row, text in new.items()} | dict(rows.reasons)
         )
@@ -71,13 +79,14 @@ class Archive:
         criteria = self.criteria(number)
         fixed = self._fixed(number, criteria)
         found = {name: threshold(expression, fixed) for name, expression in criteria.limit_states.items()}
+        rows = self.evaluations(number)
         return Samples(
-            **vars(self.evaluations(number)),
+            **vars(rows),
             case=self.contents.cases[number].case,
             weights=self.weights(number),
             systems=criteria.systems,
             choices=self.choices(number),
-            thresholds={name: each for name, each in found.items() if each},
+            thresholds={name: each for name, each in found.items() if each and parts_the_rows(rows, name, *each)},
         )
 
     def choices(self, number: int) -> dict[str, tuple[str, ...]]:
@@ -115,17 +124,16 @@ class Archive:
         }
         return {name: np.float64(value) for name, value in {**criteria.constants, **designed}.items()}
 
-    def _columns(self, number: int, criteria: Criteria) -> dict[str, Floats]:
-        """What the limit states read, besides the fixed values."""
-        rows, fixed = self.rows(number), self._fixed(number, criteria)
+    def _values(self, number: int, limit_states: Mapping[str, Expression], fixed: dict[str, Any]) -> dict[str, Any]:
+        """All that these limit states read."""
+        rows = self.rows(number)
         unknown = np.full(len(rows), np.nan)
         stored = {**dict.fromkeys(rows.at_least, unknown), **rows.variables, **rows.responses}
         # A response that no evaluation gave is not stored, but the study's own use of it shows that it exists.
         own = {name for each in self.stored_criteria(number).limit_states.values() for name in each.names}
-        complete = self.contents.cases[number].results is not None or len(rows.reasons) == len(rows)
-        known = dict.fromkeys(own - fixed.keys() if complete else (), unknown) | stored
-        columns = {}
-        for key, expression in criteria.limit_states.items():
+        known = dict.fromkeys(own if self.contents.cases[number].results else (), unknown) | stored
+        columns = dict(fixed)
+        for key, expression in limit_states.items():
             for name in (name for name in expression.names if name not in fixed):
                 with located(f"limit_states.{key}"):
                     if name not in known:

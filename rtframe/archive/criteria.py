@@ -67,18 +67,20 @@ def criteria_of(document: Document, variables: Collection[str], changes: Changes
     return Criteria(constants, *limits_of(spec))
 
 
-def changed_criteria(
-    document: Document, case: Mapping[str, Any], variables: Collection[str], changes: Changes
-) -> Criteria:
-    """Refuses a change that would have given other samples or responses."""
-    stored = criteria_of(document, variables)
+def require_unswept(study: Mapping[str, Any], document: Document, case: Mapping[str, Any], changes: Changes) -> None:
+    """A case would keep its name, and no longer be what that says."""
     for table, entries in changes.items():
         for name in entries:
-            with located(f"{table}.{name}"):
-                if f"{table}.{name}" in case:
-                    raise StudyError("the sweep sets this; add a limit state of another name")
-                if table == "constants" and name not in stored.constants:
-                    raise StudyError(f"the study has no such constant; {suggest(name, stored.constants)}")
+            if f"{table}.{name}" in case or document[table].get(name) != study[table].get(name):
+                raise StudyError("the sweep sets this; add a limit state of another name", f"{table}.{name}")
+
+
+def changed_criteria(document: Document, variables: Collection[str], changes: Changes) -> Criteria:
+    """Refuses a change that would have given other samples or responses."""
+    stored = criteria_of(document, variables)
+    for name in changes.get("constants", ()):
+        if name not in stored.constants:
+            raise StudyError(f"the study has no such constant; {suggest(name, stored.constants)}", f"constants.{name}")
     new = criteria_of(document, variables, changes)
     for name, value in new.constants.items():
         if value != stored.constants[name] and (user := _user_of(name, document)):

@@ -23,9 +23,13 @@ TOLERATED_SHARE = 0.1
 def reassessed(archive: Archive) -> Contents:
     """The archive's contents, with the results that its changes give. A calibration would no longer hold."""
     stored, cases = archive.contents, []
+    any_finished = any(case.results for case in stored.own_cases)
     for number, case in enumerate(stored.own_cases):
         try:
             results = case.results and _results(archive, number, case)
+            if results is None:
+                # Its design values are not stored yet, so it checks the names only if no finished case can.
+                (archive.criteria if any_finished else archive.evaluations)(number)
         except StudyError as error:
             where = f" (in the case {case_label(case.case)})" * bool(case.case and number)
             raise StudyError(error.message + where, error.key) from None

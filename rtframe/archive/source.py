@@ -1,5 +1,6 @@
 """What stands behind a `Results`: the numbers of its cases, and the file that holds their samples."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -58,7 +59,7 @@ class Source:
             case = next((number for number, each in enumerate(cases) if each.case == case.case), -1)
         if case is None and len(cases) == 1:
             case = 0
-        if case is None or not 0 <= case < len(cases):
+        if case is None or case not in range(len(cases)):
             raise StudyError(f"name a case by its number, from 0 to {len(cases) - 1}, or by one of its results")
         with located(file=str(self.path or "")):
             return self.archive.samples(case)
@@ -84,6 +85,9 @@ class Source:
 
     def reassessed(self, changes: Changes) -> "Source":
         with located(file=str(self.path or "")):
+            for table, entries in changes.items():
+                if not isinstance(entries, Mapping):
+                    raise StudyError("give a dict by name, as in a study", table)
             stored = self.archive
             joined = {table: {**stored.changes.get(table, {}), **changes.get(table, {})} for table in CHANGEABLE}
             archive = Archive(stored.contents, {table: entries for table, entries in joined.items() if entries})

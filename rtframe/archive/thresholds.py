@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rtframe.batch import Batch
 from rtframe.expressions.expression import Expression
 
 _SIZES = np.logspace(-12, 15, 541)
@@ -33,6 +34,13 @@ def threshold(expression: Expression, fixed: Mapping[str, Any]) -> tuple[str, fl
         if np.isfinite(values := g(ends)).all() and np.abs(values).min() <= size:
             roots.append(float(f"{ends[np.abs(values).argmin()]:.12g}"))
     return (varying[0], roots[0]) if len(roots) == 1 else None
+
+
+def parts_the_rows(rows: Batch, limit_state: str, quantity: str, value: float) -> bool:
+    """The grid can step over a pair of close roots, which the samples then show."""
+    values = {**rows.variables, **rows.responses}.get(quantity, np.full(len(rows), np.nan)).ravel()
+    clear = ~np.isnan(values) & ~rows.unresolved(limit_state) & ~np.isclose(values, value, rtol=1e-9, atol=0)
+    return len(set(((values > value) == rows.failed(limit_state))[clear].tolist())) <= 1
 
 
 def _crossings(g: Any) -> list[int]:

@@ -66,6 +66,8 @@ def _in_plain_digits(match: re.Match[str]) -> str:
 def parse(text: str) -> list[Step]:
     if len(text) > MAX_LENGTH:
         raise StudyError(f"an expression may have at most {MAX_LENGTH:,} characters; move it into a model")
+    if slashed := re.search(r"(?<![\w.])[\u0660-\u0669\u06f0-\u06f9]+/[\u0660-\u0669\u06f0-\u06f9]+", text):
+        raise StudyError(f"the slash in '{slashed[0]}' may be a decimal mark; write a point, or put spaces around it")
     source = _NAME_OR_NUMBER.sub(_in_plain_digits, " ".join(text.translate(_PLAIN).split()))
     if "^" in source:
         raise StudyError(f"'^' in {_quoted(source)} is not a power; write **")

@@ -41,7 +41,7 @@ def convergence_plots(archive: Archive, solved: Sequence[Sequence[Result] | None
     for number, final in chosen:
         # Plain counts say nothing of how another estimator converged.
         own = [each for each in steps[number] if (each.limit_state, each.method) == (final.limit_state, final.method)]
-        if len(own) > 1:
+        if len(own) > 1 and own[-1].cov:
             histories.append(_History(titled(final.limit_state, names[number]), final, own))
     if histories:
         some = f" These have the largest cov of the {len(sampled)} results." * (len(sampled) > MOST_PANELS)

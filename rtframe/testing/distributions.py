@@ -34,8 +34,10 @@ def check_distribution(name: str, /, **parameters: Any) -> None:
         )
         _check_probabilities(marginal.frozen(), x)
     mean, std = moments_of(marginal)
-    if np.isfinite(std):
-        found = float(_WEIGHTS @ x), float(np.sqrt(_WEIGHTS @ (x - _WEIGHTS @ x) ** 2))
+    squares = _WEIGHTS * (x - _WEIGHTS @ x) ** 2
+    # A tail may be too heavy for its variance to be found within eight stds.
+    if np.isfinite(std) and squares[np.abs(_Z) > 7].sum() < 0.001 * squares.sum():
+        found = float(_WEIGHTS @ x), float(np.sqrt(squares.sum()))
         require(
             np.allclose(found, (mean, std), rtol=0, atol=0.02 * std),
             f"frozen() has the mean and std {mean:g} and {std:g}, but the values have {found[0]:g} and {found[1]:g}",

@@ -1,10 +1,12 @@
 """Whether a model gives what it declares, and the same for a sample wherever and whenever it is asked."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from rtframe.api import StudyLike, as_study
+from rtframe.arrays import Floats
 from rtframe.batch import Batch, merge
 from rtframe.evaluation.pipeline import evaluate
 from rtframe.evaluation.runner import Runner
@@ -12,7 +14,7 @@ from rtframe.evaluation.tally import Tally
 from rtframe.registry import Registry
 from rtframe.study.plan import make_plan
 from rtframe.study.problem import ModelUse, Problem
-from rtframe.testing.demands import require, require_described, same_columns
+from rtframe.testing.demands import require, require_described
 
 POINTS = 3
 ROUNDING = 1e-9
@@ -41,7 +43,7 @@ def check_model(name: str, study: StudyLike) -> None:
     with Runner() as runner:
         alone = merge([evaluate(isolated, runner, np.array([row]), u[[row]]) for row in reversed(range(POINTS))])
     require(
-        same_columns(together.responses, alone.responses, ROUNDING),
+        _agree(together.responses, alone.responses),
         "the responses change with the order of the samples, their number, or the process; keep no state between "
         "calls, draw no random numbers, and work element by element",
     )
@@ -61,3 +63,11 @@ def _check_declared(use: ModelUse, runner: Runner, batch: Batch) -> None:
     )
     for name, values in given.items():
         require(declared[name].vector == (values.ndim == 2), f"{name} must be a list just if it is declared a vector")
+
+
+def _agree(first: Mapping[str, Floats], second: Mapping[str, Floats]) -> bool:
+    return first.keys() == second.keys() and all(
+        np.shape(first[name]) == np.shape(second[name])
+        and np.allclose(first[name], second[name], rtol=ROUNDING, atol=0, equal_nan=True)
+        for name in first
+    )

@@ -1,7 +1,8 @@
 """Whether a plugin loads, and gets on with the others."""
 
 from rtframe.errors import StudyError, suggest
-from rtframe.registry import KINDS, Registry
+from rtframe.probability.statistic import Statistic
+from rtframe.registry import KINDS, Registry, unmarked_hook
 from rtframe.testing.demands import require
 
 
@@ -16,8 +17,11 @@ def check_plugin(module: str) -> None:
         module in registry.modules,
         f"no entry point of the group rtframe names {module}; install it, or {suggest(module, registry.modules)}",
     )
+    require(not (fault := unmarked_hook(registry.modules[module])), fault)
     for kind, name in own:
         try:
-            registry.find(kind, name)
+            item = registry.find(kind, name)
         except StudyError as error:
             raise AssertionError(error.message) from None
+        require(kind != "commands" or callable(item), f"the command '{name}' must be a function")
+        require(kind != "statistics" or isinstance(item, Statistic), f"'{name}' must be an rtframe.Statistic")

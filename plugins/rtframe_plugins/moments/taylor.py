@@ -1,7 +1,7 @@
 """The moments of g from its slopes at the means."""
 
 import math
-from operator import itemgetter
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -24,8 +24,12 @@ class AroundTheMeans(Margin):
     """g as a function of (x - mean) / std."""
 
     def __init__(self, name: str, evaluator: Evaluator) -> None:
-        super().__init__(itemgetter(name), len(evaluator.variables))
-        self.name, self.joint = name, evaluator.joint
+        super().__init__(self._read, len(evaluator.variables))
+        self.name, self.joint, self.met_unresolved = name, evaluator.joint, False
+
+    def _read(self, g: Mapping[str, Floats]) -> Floats:
+        self.met_unresolved |= bool(np.isnan(g[self.name]).any())
+        return g[self.name]
 
     def to_standard(self, reduced: Floats) -> Floats:
         columns = zip(self.joint.moments.items(), reduced.T, strict=True)
@@ -55,6 +59,7 @@ def solve(margin: AroundTheMeans) -> Job[Solved]:
     warnings = [f"{NOMINAL_PF}; use method form or auto"]
     if abs(plane.beta) < FARTHEST and (yield from _is_normal(margin, plane, slope.normal, std)):
         warnings = yield from plane_warnings(Margin(margin.read, margin.dimension), 1, plane)
+    warnings += ["pf leaves out the unresolved points; method auto counts them"] * margin.met_unresolved
     shares = dict(zip(margin.joint.moments, slope.normal**2, strict=True))
     details = {"g_mean": mean, "g_std": std, "importance_factors": shares}
     result = Result(

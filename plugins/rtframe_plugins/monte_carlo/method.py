@@ -11,7 +11,7 @@ from rtframe_plugins.monte_carlo.estimate import estimate
 from rtframe_plugins.monte_carlo.report import counted_result
 from rtframe_plugins.monte_carlo.samplers import SAMPLERS
 from rtframe_plugins.monte_carlo.totals import Totals, summarize
-from rtframe_plugins.stored_samples import counted
+from rtframe_plugins.stored_samples import random_sample, totals_of
 from rtframe_plugins.systems.bounds import Systems
 
 DEFAULT_SAMPLES = 100_000
@@ -69,7 +69,8 @@ class MonteCarlo(Method):
         return True
 
     def reassess(self, samples: Samples) -> Iterator[Result]:
-        return counted(samples, SAMPLERS[self.sampler].replicates)
+        totals = totals_of(random := random_sample(samples), SAMPLERS[self.sampler].replicates)
+        return (self._result(totals, name, len(random), random.systems) for name in random.g)
 
     def _shortfall(self, totals: Totals, name: str, samples: int) -> float:
         """By what factor the sample count must grow to meet the target."""
