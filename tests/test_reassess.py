@@ -157,7 +157,10 @@ def test_what_the_samples_cannot_answer_is_refused(folder, change, message):
 
 @pytest.mark.parametrize("change", [{"constants": {"k": 1}}, {"limit_states": {"own": "1 - x"}}])
 def test_what_a_variant_sets_is_not_replaced(folder, change):
-    variants = [{"name": "a"}, {"name": "b", "constants.k": 2, "limit_states.own": "x"}]
+    variants = [
+        {"name": "a", "sweep": {"analysis.seed": range(2)}},
+        {"name": "b", "constants.k": 2, "limit_states.own": "x"},
+    ]
     with pytest.raises(rtframe.StudyError, match="the sweep sets this"):
         stored(tables("k - x", constants={"k": 1}, sweep={"kind": variants})).reassess(**change)
 

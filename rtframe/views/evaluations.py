@@ -29,9 +29,8 @@ def unresolved_blocks(archive: Archive, most: int) -> list[Block]:
     rows = [[str(each.case), names[each.case], str(each.index), each.reason] for each in islice(found, most)]
     if not rows:
         return []
-    more = [
-        f"and {rest:,} more, which `rtframe export --table samples` gives" for rest in [sum(1 for _ in found)] if rest
-    ]
+    rest = sum(1 for _ in found)
+    more = [f"and {rest:,} more, which `rtframe export --table samples` gives"] * bool(rest)
     hint = f"To see one again: rtframe replay STUDY.toml OUT.h5 --case {rows[0][0]} --index {rows[0][2]}"
     return [Block([Grid(["case", "", "index", "reason"], [rows], 4), *more, hint], "Unresolved evaluations")]
 
