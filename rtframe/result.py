@@ -47,6 +47,16 @@ class Result:
 _COMMON_KEYS = [entry.name for entry in fields(Result) if entry.name != "details"]
 
 
+def designs_in(result: Result) -> dict[str, tuple[str, dict[str, float]]]:
+    """Each model's basis and design values. A method may have used the key for something else."""
+    designs = result.details.get("design")
+    return {
+        model: (design["basis"], {name: value for name, value in design.items() if name != "basis"})
+        for model, design in (designs.items() if isinstance(designs, Mapping) else ())
+        if isinstance(design, Mapping) and "basis" in design
+    }
+
+
 def result_from_dict(entry: Mapping[str, Any]) -> Result:
     common = {key: entry[key] for key in _COMMON_KEYS}
     common |= {

@@ -5,6 +5,9 @@ from pathlib import Path
 
 from rtframe.errors import StudyError
 
+OFFICE_FILES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+"""How workbooks, word processors' files and archives start."""
+
 
 def read_start(path: Path, limit: int, kind: str) -> bytes:
     """At most one byte more than `limit`, so that the caller can tell a file that is too long."""

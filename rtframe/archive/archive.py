@@ -12,10 +12,11 @@ from rtframe.archive.thresholds import parts_the_rows, threshold
 from rtframe.arrays import Floats
 from rtframe.batch import Batch
 from rtframe.errors import StudyError, located, suggest
-from rtframe.evaluation.margins import add_systems, all_margins
+from rtframe.evaluation.margins import add_systems, limit_state_margins
 from rtframe.expressions.expression import Expression
 from rtframe.method import Method
 from rtframe.registry import Registry
+from rtframe.result import designs_in
 from rtframe.samples import Samples
 from rtframe.schema import validate
 from rtframe.store.contents import Contents
@@ -37,6 +38,10 @@ class Archive:
         return case_documents(self.contents)
 
     @cached_property
+    def _criteria(self) -> dict[int, tuple[Criteria, Criteria]]:
+        return {}
+
+    @cached_property
     def _registry(self) -> Registry:
         return Registry()
 
@@ -50,11 +55,21 @@ class Archive:
         return self.contents.cases[number].rows() or _NO_ROWS
 
     def stored_criteria(self, number: int) -> Criteria:
-        return criteria_of(self._documents[number], self.rows(number).variables)
+        return self._before_and_after(number)[0]
 
     def criteria(self, number: int) -> Criteria:
-        require_unswept(self.contents.study, self._documents[number], self.contents.cases[number].case, self.changes)
-        return changed_criteria(self._documents[number], self.rows(number).variables, self.changes)
+        return self._before_and_after(number)[1]
+
+    def _before_and_after(self, number: int) -> tuple[Criteria, Criteria]:
+        if number not in self._criteria:
+            document, variables, changes = self._documents[number], self.rows(number).variables, self.changes
+            require_unswept(self.contents.study, document, self.contents.cases[number].case, changes)
+            stored = criteria_of(document, variables)
+            self._criteria[number] = (
+                stored,
+                changed_criteria(stored, document, variables, changes) if changes else stored,
+            )
+        return self._criteria[number]
 
     def evaluations(self, number: int) -> Batch:
         """With the g of this case's own outcomes, and no other's."""
@@ -68,7 +83,7 @@ class Archive:
         values = self._values(number, own, self._fixed(number, criteria))
         bounds = {name: column for name, column in rows.at_least.items() if column.size == len(rows)}
         new: dict[int, str] = {}
-        margins = {**rows.g, **all_margins(own, {}, values, bounds, len(rows), new)}
+        margins = {**rows.g, **limit_state_margins(own, values, bounds, len(rows), new)}
         g = {name: margins[name] for name in criteria.limit_states}
         add_systems(criteria.systems, g)
         return replace(
@@ -91,7 +106,9 @@ class Archive:
 
     def choices(self, number: int) -> dict[str, tuple[str, ...]]:
         """Their names come with a case's results."""
-        return {name: tuple(options) for name, options in self._detail(number, "choices").items()}
+        results = self.contents.cases[number].results
+        found = results[0].details.get("choices") if results else None
+        return {name: tuple(options) for name, options in found.items()} if isinstance(found, Mapping) else {}
 
     def weights(self, number: int) -> Floats:
         rows, weights = self.rows(number), self.contents.cases[number].weights
@@ -109,19 +126,10 @@ class Archive:
             # A file must open without the plugin that wrote it.
             return False
 
-    def _detail(self, number: int, key: str) -> Mapping[str, Any]:
-        results = self.contents.cases[number].results
-        found = results[0].details.get(key) if results else None
-        return found if isinstance(found, Mapping) else {}
-
     def _fixed(self, number: int, criteria: Criteria) -> dict[str, Any]:
-        designed = {
-            f"{model}.{name}": value
-            for model, design in self._detail(number, "design").items()
-            if isinstance(design, Mapping) and "basis" in design
-            for name, value in design.items()
-            if name != "basis"
-        }
+        results = self.contents.cases[number].results
+        designs = designs_in(results[0]) if results else {}
+        designed = {f"{model}.{name}": value for model, (_, own) in designs.items() for name, value in own.items()}
         return {name: np.float64(value) for name, value in {**criteria.constants, **designed}.items()}
 
     def _values(self, number: int, limit_states: Mapping[str, Expression], fixed: dict[str, Any]) -> dict[str, Any]:

@@ -79,9 +79,8 @@ def require_unswept(study: Mapping[str, Any], document: Document, case: Mapping[
                 raise StudyError("the sweep sets this; add a limit state of another name", f"{table}.{name}")
 
 
-def changed_criteria(document: Document, variables: Collection[str], changes: Changes) -> Criteria:
+def changed_criteria(stored: Criteria, document: Document, variables: Collection[str], changes: Changes) -> Criteria:
     """Refuses a change that would have given other samples or responses."""
-    stored = criteria_of(document, variables)
     for name in changes.get("constants", ()):
         if name not in stored.constants:
             raise StudyError(f"the study has no such constant; {suggest(name, stored.constants)}", f"constants.{name}")

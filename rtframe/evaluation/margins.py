@@ -11,9 +11,8 @@ from rtframe.expressions.expression import Expression
 from rtframe.study.limits import Systems
 
 
-def all_margins(
+def limit_state_margins(
     limit_states: Mapping[str, Expression],
-    systems: Systems,
     values: Mapping[str, Any],
     at_least: Mapping[str, Floats],
     count: int,
@@ -23,7 +22,6 @@ def all_margins(
     g = {name: _margin(expression, values, at_least, count) for name, expression in limit_states.items()}
     for name, margin in g.items():
         explain_nan(margin, f"the limit state {name} is not a number", reasons)
-    add_systems(systems, g)
     return g
 
 

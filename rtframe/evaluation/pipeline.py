@@ -9,7 +9,7 @@ from rtframe.arrays import Floats, Integers
 from rtframe.batch import Batch
 from rtframe.errors import StudyError, located, suggest
 from rtframe.evaluation.calls import Outcome, run_model
-from rtframe.evaluation.margins import add_systems, all_margins, as_column, explain_nan
+from rtframe.evaluation.margins import add_systems, as_column, explain_nan, limit_state_margins
 from rtframe.evaluation.runner import Runner
 from rtframe.study.problem import Problem
 
@@ -41,7 +41,8 @@ def evaluate_at(problem: Problem, runner: Runner, index: Integers, u: Floats, va
             if column.ndim == 1:
                 explain_nan(column, f"{use.name}: its response {name} is not a number", reasons)
 
-    g = all_margins(problem.limit_states, problem.systems, values, at_least, count, reasons)
+    g = limit_state_margins(problem.limit_states, values, at_least, count, reasons)
+    add_systems(problem.systems, g)
     return Batch(
         index, u, variables, responses, at_least, g, {int(index[row]): reasons[row] for row in sorted(reasons)}
     )

@@ -18,14 +18,15 @@ def completed(found: Iterable[Result], problem: Problem, calls: int, tally: Tall
     added = {key: value for key, value in (("design", described), ("choices", problem.joint.choices)) if value}
 
     def complete(result: Result) -> Result:
+        result = tally.noted_in(result, calls)
         result = replace(
-            tally.noted_in(result, calls),
+            result,
             details={**result.details, **added},
             case=problem.case,
             method=problem.method_name,
             calls=result.calls or calls,
+            warnings=(*result.warnings, *of_designs),
         )
-        result = replace(result, warnings=(*result.warnings, *of_designs))
         # Through JSON, so that a result is the same fresh or loaded.
         return result_from_dict(result.to_dict())
 

@@ -1,9 +1,12 @@
 """A result on an axis of beta."""
 
 import math
+from collections.abc import Sequence
 from statistics import NormalDist
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from rtframe.result import Result
 
@@ -29,6 +32,11 @@ def mark(axes: Axes, x: float, result: Result, colour: str) -> None:
         axes.plot(x, beta, "o", color=colour, markersize=10, markerfacecolor="none")
     if not result.converged:
         axes.plot(x, beta, "x", color=colour, markersize=9)
+
+
+def add_legend(figure: Figure, handles: Sequence[Artist], cases: Sequence[str]) -> None:
+    if any(cases):
+        figure.legend(handles, cases, loc="outside lower center", ncols=2 if max(map(len, cases)) > 25 else 4)
 
 
 def _beta(pf: float | None) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from rtframe.plot import Plot
-from rtframe.report.marks import LEGEND, add_probabilities, mark
+from rtframe.report.marks import LEGEND, add_legend, add_probabilities, mark
 from rtframe.result import Result
 from rtframe.views.case_names import case_names, short_names
 from rtframe.views.results import by_case
@@ -51,5 +51,4 @@ def _draw(cases: Sequence[tuple[str, Sequence[Result]]], figure: Figure) -> None
     axes.set_xticks(range(len(names)), names, **slanted)
     axes.set_xlim(-0.5, len(names) - 0.5)
     add_probabilities(axes)
-    if any(labels := [name for name, _ in cases]):
-        figure.legend(handles, labels, loc="outside lower center", ncols=2 if max(map(len, labels)) > 25 else 4)
+    add_legend(figure, handles, [name for name, _ in cases])

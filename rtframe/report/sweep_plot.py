@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rtframe.plot import Plot
-from rtframe.report.marks import LEGEND, add_probabilities, mark
+from rtframe.report.marks import LEGEND, add_legend, add_probabilities, mark
 from rtframe.report.overview_plot import overview_plots
 from rtframe.result import Result, Results
 from rtframe.views.case_names import case_names, short_names, varying
@@ -72,8 +72,7 @@ def _draw(key: str, lines: dict[str, list[Result]], figure: Figure) -> None:
             for colour, line in enumerate(lines.values())
         ]
         add_probabilities(axes)
-    if any(lines):
-        figure.legend(handles, list(lines), loc="outside lower center", ncols=2 if max(map(len, lines)) > 25 else 4)
+    add_legend(figure, handles, list(lines))
 
 
 def _line(axes: Axes, key: str, results: list[Result], colour: str) -> Any:

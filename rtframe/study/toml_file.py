@@ -2,11 +2,12 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from rtframe.errors import StudyError
-from rtframe.text import decode, read_start
+from rtframe.text import OFFICE_FILES, decode, read_start
 
 MAX_FILE_BYTES = 10_000_000
 MAX_DEPTH = 50
@@ -37,29 +38,19 @@ def read_tables(path: Path) -> dict[str, Any]:
     content = read_start(path, MAX_FILE_BYTES, "study file")
     if content.startswith(b"\x89HDF"):
         raise StudyError("this is a result file, not a study; look at it with `rtframe show`")
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")):
+    if content.startswith((*OFFICE_FILES, b"{\\rtf")):
         raise StudyError("this is a word processor's file or an archive; save the study as plain text")
     if len(content) > MAX_FILE_BYTES:
         raise StudyError(f"a study file may hold at most {MAX_FILE_BYTES // 1_000_000} MB; check the path")
     try:
-        return _parsed(decode(content))
+        text = decode(content)
     except StudyError:
-        if (tables := _despite_its_comments(content)) is None:
-            raise
-        return tables
-
-
-def _despite_its_comments(content: bytes) -> dict[str, Any] | None:
-    """A code page cannot be known, but need not be if only comments use it."""
-    try:
-        tables = _parsed(content.decode("utf-8-sig", errors="replace")) if not _is_utf8(content) else None
-    except StudyError:
-        return None
-    return None if "\ufffd" in repr(tables) else tables
-
-
-def _is_utf8(content: bytes) -> bool:
-    return content.decode(errors="ignore").encode() == content
+        # A code page cannot be known, but need not be if only comments use it.
+        with suppress(StudyError):
+            if "\ufffd" not in repr(tables := _parsed(content.decode("utf-8-sig", errors="replace"))):
+                return tables
+        raise
+    return _parsed(text)
 
 
 def _parsed(text: str) -> dict[str, Any]:

@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 from rtframe.errors import StudyError
 from rtframe.tables.numerals import Mark, is_number
-from rtframe.text import decode, read_start
+from rtframe.text import OFFICE_FILES, decode, read_start
 
 MAX_FILE_BYTES = 50_000_000
 ONE_COLUMN = "\x1f"
 """The separator of a file that has none."""
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Direction marks, zero-width spaces and the end-of-file mark of DOS show nothing, and hard spaces show a space.
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u061c\u202a-\u202e\u2066-\u2069\ufeff\x1a]")
 _HARD_SPACE = re.compile("[\u00a0\u2009\u202f]")
@@ -53,7 +52,7 @@ def read_rows(path: Path, decimal: Mark | None) -> tuple[list[Row], str]:
 
 def _read_text(path: Path) -> str:
     content = read_start(path, MAX_FILE_BYTES, "file")
-    if content.startswith(_WORKBOOKS):
+    if content.startswith(OFFICE_FILES):
         raise StudyError("this is a workbook or an archive, not text; save the sheet as CSV")
     if len(content) > MAX_FILE_BYTES:
         raise StudyError(f"a table may hold at most {MAX_FILE_BYTES // 1_000_000} MB; keep only the columns in use")

@@ -41,11 +41,10 @@ def check_method(name: str, options: Mapping[str, Any] | None = None, *, study: 
         if study is None:
             _check_accuracy(results[0], _PF)
             _check_sample(results)
-    if study is None:
-        _check_scatter(base, results[0])
-        _check_system(base)
-        _check_safe(base)
-        _check_unresolved(base)
+            _check_scatter(base, results[0])
+            _check_system(base)
+            _check_safe(base)
+            _check_unresolved(base)
 
 
 def _repeatable(study: Study, folder: Path) -> Results:

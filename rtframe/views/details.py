@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from rtframe.result import Result
+from rtframe.result import Result, designs_in
 from rtframe.views.blocks import Block, Grid, number
 from rtframe.views.case_names import label
 
@@ -24,12 +24,7 @@ def design_block(model: str, basis: str, responses: Mapping[str, float]) -> Bloc
 
 
 def design_blocks(result: Result) -> list[Block]:
-    designs = result.details.get("design")
-    return [
-        design_block(model, design["basis"], {name: value for name, value in design.items() if name != "basis"})
-        for model, design in (designs.items() if isinstance(designs, Mapping) else ())
-        if isinstance(design, Mapping) and "basis" in design
-    ]
+    return [design_block(model, *design) for model, design in designs_in(result).items()]
 
 
 def _parts(details: Mapping[str, Any]) -> list[Grid | str]:
