@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from rtframe.method import JointDistribution as JointDistribution
     from rtframe.method import Method as Method
     from rtframe.model import Design as Design
+    from rtframe.model import History as History
     from rtframe.model import Model as Model
     from rtframe.model import Partial as Partial
     from rtframe.model import Quantity as Quantity
     from rtframe.model import Signature as Signature
+    from rtframe.model import Survey as Survey
     from rtframe.observer import Observer as Observer
     from rtframe.observer import Progress as Progress
     from rtframe.plot import Plot as Plot
@@ -48,6 +50,7 @@ _HOMES = {
     "Design": "model",
     "Distribution": "probability.distribution",
     "Evaluator": "method",
+    "History": "model",
     "JointDistribution": "method",
     "Method": "method",
     "Model": "model",
@@ -65,6 +68,7 @@ _HOMES = {
     "Statistic": "probability.statistic",
     "Study": "study.study",
     "StudyError": "errors",
+    "Survey": "model",
     "case_names": "views.case_names",
     "check": "api",
     "hookimpl": "hooks",

@@ -18,7 +18,7 @@ StudyLike = Study | Mapping[str, Any] | str | PathLike[str]
 
 
 def check(study: StudyLike) -> None:
-    """Raise StudyError if the study has a fault that can be found without evaluating a model."""
+    """Raise StudyError if the study has a fault that can be found before the run."""
     make_plan(as_study(study), Registry())
 
 
@@ -27,9 +27,22 @@ def load(path: str | PathLike[str]) -> Results:
     return Source.read(Path(path)).results()
 
 
-def replay(study: StudyLike, path: str | PathLike[str], index: int | None = None, case: int | None = None) -> Batch:
-    """Evaluate one stored sample with this study's models, showing their output; by default, the first unresolved."""
-    return prepare(as_study(study), Path(path), index, case).evaluate()
+def replay(
+    study: StudyLike,
+    path: str | PathLike[str],
+    index: int | None = None,
+    case: int | None = None,
+    *,
+    output: str | PathLike[str] | None = None,
+) -> Batch:
+    """Evaluate one stored sample with this study's models, showing their output; by default, the first unresolved.
+
+    With `output`, a .csv or .h5 file, its time histories are written there, and plotted in a .png file beside it.
+    """
+    sample = prepare(as_study(study), Path(path), index, case, None if output is None else Path(output))
+    batch, histories = sample.evaluate()
+    sample.write(histories)
+    return batch
 
 
 def run(

@@ -62,6 +62,31 @@ class Design:
     """The declared responses that these inputs cannot give, each with the cure."""
 
 
+@dataclass(frozen=True)
+class Survey:
+    """What a model finds when it builds itself with typical inputs."""
+
+    notes: tuple[str, ...] = ()
+    """How it was understood, and what was assumed. `rtframe check` prints them, and every result holds them."""
+    warnings: tuple[str, ...] = ()
+    drawing: Mapping[str, Any] = field(default_factory=dict)
+    """JSON data for the model's plots. It is stored, and `Results.drawings` gives it."""
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    """What it read on the way, for `keep_survey`."""
+
+
+@dataclass(frozen=True)
+class History:
+    """The course of one evaluation."""
+
+    time: Any
+    """An array, in s."""
+    values: Mapping[str, Any]
+    """Arrays with a value, or a row of values, for each time."""
+    quantities: Mapping[str, Quantity]
+    """What each of them is."""
+
+
 class Model(Schema):
     """A model type. Its fields are its settings in `[models.NAME]`."""
 
@@ -91,6 +116,17 @@ class Model(Schema):
     def design_from(self, nominal: Mapping[str, Any], given: Collection[str]) -> Design:
         """Runs in the coordinator for each case, with the `nominal` and `fixed` inputs. `given` names all inputs."""
         return Design({})
+
+    def survey_at(self, inputs: Mapping[str, Any]) -> Survey:
+        """Runs where `evaluate` does, once for each case before the run, with the variables at their medians."""
+        return Survey()
+
+    def keep_survey(self, survey: Survey) -> None:
+        """Runs in the coordinator after each survey, before `checksums` and before the workers get their copies."""
+
+    def evaluate_with_history(self, inputs: Mapping[str, Any]) -> tuple[Mapping[str, Any] | Partial, History | None]:
+        """`evaluate`, for `rtframe replay -o`."""
+        return self.evaluate(inputs), None
 
     @abstractmethod
     def evaluate(self, inputs: Mapping[str, Any]) -> Mapping[str, Any] | Partial:

@@ -1,5 +1,6 @@
 """Evaluating one stored sample again. The code that runs is the study's that the user names, never the file's."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from rtframe.batch import Batch, take
 from rtframe.errors import StudyError, located
 from rtframe.evaluation.pipeline import evaluate_at
 from rtframe.evaluation.runner import Runner
+from rtframe.model import History
 from rtframe.registry import Registry
 from rtframe.store.resume import differences
 from rtframe.store.store import read
@@ -26,13 +28,28 @@ class Replay:
     stored: Batch
     differences: list[str]
     """Between this study and the one that wrote the file. They are allowed, so that a cure can be tried."""
+    output: Path | None
+    """Where the histories go."""
 
-    def evaluate(self) -> Batch:
-        with Runner(show_output=True) as runner:
-            return evaluate_at(self.problem, runner, self.stored.index, self.stored.u, dict(self.stored.variables))
+    def evaluate(self) -> tuple[Batch, Mapping[str, History]]:
+        with Runner(show_output=True, keep_histories=self.output is not None) as runner:
+            batch = evaluate_at(self.problem, runner, self.stored.index, self.stored.u, dict(self.stored.variables))
+        return batch, runner.histories
+
+    def write(self, histories: Mapping[str, History]) -> list[Path]:
+        """Gives the files written."""
+        if self.output is None:
+            return []
+        from rtframe.histories import write_histories
+
+        return [self.output, write_histories(histories, self.output)]
 
 
-def prepare(study: Study, file: Path, index: int | None, case: int | None) -> Replay:
+def prepare(study: Study, file: Path, index: int | None, case: int | None, output: Path | None) -> Replay:
+    if output is not None:
+        from rtframe.histories import require_writable
+
+        require_writable(output)
     archive = Archive(read(file))
     with located(file=str(file)):
         case, stored = _find(archive, index, case)
@@ -44,7 +61,7 @@ def prepare(study: Study, file: Path, index: int | None, case: int | None) -> Re
             raise StudyError(f"this study does not have the stored case ({case_label(labels) or 'no sweep'}); {cure}")
         if odd := set(problem.joint.names) ^ set(stored.variables):
             raise StudyError(f"only one of the study and the file has the variable {min(odd)}; {cure}")
-    return Replay(case, problem, stored, differences(archive.contents, plan))
+    return Replay(case, problem, stored, differences(archive.contents, plan), output)
 
 
 def _find(archive: Archive, index: int | None, case: int | None) -> tuple[int, Batch]:

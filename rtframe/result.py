@@ -57,6 +57,13 @@ def designs_in(result: Result) -> dict[str, tuple[str, dict[str, float]]]:
     }
 
 
+def surveys_in(result: Result) -> dict[str, list[str]]:
+    """Each model's notes. A method may have used the key for something else."""
+    surveys = result.details.get("survey")
+    items = surveys.items() if isinstance(surveys, Mapping) else ()
+    return {model: notes for model, notes in items if isinstance(notes, list)}
+
+
 def result_from_dict(entry: Mapping[str, Any]) -> Result:
     common = {key: entry[key] for key in _COMMON_KEYS}
     common |= {
@@ -109,6 +116,10 @@ class Results:
     def samples(self, case: int | Result | None = None) -> "Samples":
         """The stored evaluations of the case with this number or this result, or of the only case."""
         return self._stored().samples(case)
+
+    def drawings(self) -> list[Mapping[str, Any]]:
+        """What the models' surveys gave for plots: each has `model`, `case` and `drawing`."""
+        return list(self._stored().contents.drawings)
 
     def reassess(
         self,

@@ -15,7 +15,7 @@ def rtframe_models() -> "dict[str, type[Model]]":
     from rtframe_models.corrosion.model import Corrosion
     from rtframe_models.four_point.model import FourPointBending
     from rtframe_models.loads.model import LoadCombination
-    from rtframe_models.opensees.script import OpenSeesScript
+    from rtframe_models.user_opensees.model import UserOpenSees
     from rtframe_models.python_function.model import PythonFunction
     from rtframe_models.rc_frame.model import RcFrame
     from rtframe_models.sections.bar_beam import FrpBarBeam
@@ -26,7 +26,7 @@ def rtframe_models() -> "dict[str, type[Model]]":
         "python": PythonFunction,
         "command": Command,
         "rc_frame": RcFrame,
-        "opensees": OpenSeesScript,
+        "opensees": UserOpenSees,
         "rc_beam": RcBeam,
         "frp_bar_beam": FrpBarBeam,
         "frp_column": FrpColumn,
@@ -53,6 +53,7 @@ def rtframe_commands() -> dict[str, Callable[..., None]]:
 @hookimpl
 def rtframe_plots(results: "Results") -> "Iterable[Plot]":
     from rtframe_models.four_point.plot import plots as bending_plots
-    from rtframe_models.opensees.plots import plots as structure_plots
+    from rtframe_models.opensees.plots import plots as response_plots
+    from rtframe_models.opensees.structure_plot import plots as structure_plots
 
-    return [*structure_plots(results), *bending_plots(results)]
+    return [*structure_plots(results), *response_plots(results), *bending_plots(results)]

@@ -87,6 +87,12 @@ def find(record_id: str) -> Record:
     raise _unknown(record_id, _component_names(), choices)
 
 
+def partner(record: Record) -> Record:
+    """The other horizontal component of its pair."""
+    others = (each for each in components(str(record.about["set"])).values() if each.name != record.name)
+    return next(each for each in others if each.about["pair"] == record.about["pair"])
+
+
 def _metadata(pair: Any) -> dict[str, str | float]:
     return {
         "rsn": int(pair.RecordSequenceNumber),

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from rtframe import Schema, StudyError
 from rtframe_records import measures
 from rtframe_records.record import Record
-from rtframe_records.suite import Sources, load_suite
+from rtframe_records.suite import Sources, load_partners, load_suite
 
 
 class Scaling(Schema):
@@ -36,8 +36,9 @@ class Scaling(Schema):
 class Motions:
     """A model's records, ready to be scaled."""
 
-    def __init__(self, sources: Sources, scaling: Scaling, folder: Path) -> None:
+    def __init__(self, sources: Sources, scaling: Scaling, folder: Path, paired: bool = False) -> None:
         self.records, self._scaling = load_suite(sources, folder, "record"), scaling
+        self.partners = load_partners(sources, folder, "record") if paired else []
         self.suite = load_suite(scaling.suite, folder, "scaling.suite") if scaling.suite else self.records
         self._factors = dict.fromkeys((record.name for record in [*self.records, *self.suite]), 1.0)
         if scaling.normalize:
@@ -51,13 +52,15 @@ class Motions:
         """Of the measure: 0 for the PGA, and None for the structure's own."""
         return 0.0 if self._scaling.to == "pga" else self._scaling.period
 
-    def scaled(self, place: int, intensity: float | None, first_period: float) -> Record:
-        record = self.records[place].scaled(self._factors[self.records[place].name])
+    def scaled(self, place: int, intensity: float | None, first_period: float) -> list[Record]:
+        """The record, and any partner by the same factor."""
+        factor = self._factors[self.records[place].name]
+        pair = [record.scaled(factor) for record in (self.records[place], *self.partners[place : place + 1])]
         if intensity is None:
-            return record
+            return pair
         period = first_period if self.period is None else self.period
-        present = self.median_at(period) if self._scaling.by == "median" else measures.spectrum(record, [period])[0]
-        return record.scaled(intensity / present)
+        present = self.median_at(period) if self._scaling.by == "median" else measures.spectrum(pair[0], [period])[0]
+        return [record.scaled(intensity / present) for record in pair]
 
     def median_at(self, period: float) -> float:
         """The geometric mean, which is the median of P695 and of any lognormal set."""
@@ -73,7 +76,8 @@ class Motions:
             measure = "PGA" if scaling.to == "pga" else f"Sa({f'{scaling.period:g} s' if scaling.period else 'T1'})"
             whose = f"the median {measure} of {len(self.suite)}" if scaling.by == "median" else f"each one's {measure}"
             steps.append(f"scaled so that {whose} is the intensity, in g")
-        return "records " + (", then ".join(steps) or "as given")
+        partners = "; each partner by the same factor" * bool(steps and self.partners)
+        return "records " + (", then ".join(steps) or "as given") + partners
 
 
 def _normalization(records: Sequence[Record], suite: Sequence[Record]) -> dict[str, float]:

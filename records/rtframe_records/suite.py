@@ -1,6 +1,8 @@
 """The records that a study names: ids, sets, files and patterns of files."""
 
+import contextlib
 import glob
+import os
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,10 +17,14 @@ from rtframe_records.files import read_file
 from rtframe_records.record import Record
 
 
+NEAREST_NAMES = 6
+
+
 class Source(Schema):
     file: str = Field(min_length=1)
     dt: float | None = Field(None, gt=0, description="s")
     units: str | None = Field(None, description="g, m/s2 or cm/s2")
+    partner: str | None = Field(None, min_length=1, description="the other horizontal component of its pair")
 
 
 def _as_tables(given: Any) -> Any:
@@ -38,6 +44,52 @@ def load_suite(sources: list[Source], folder: Path, key: str) -> list[Record]:
     if count > 1:
         raise StudyError(f"{name} is listed {count} times; list each record once", key)
     return records
+
+
+def load_partners(sources: list[Source], folder: Path, key: str) -> list[Record]:
+    """The other horizontal component of each record of `load_suite`."""
+    try:
+        return [_partner(record, source, folder) for source in sources for record in _records_of(source, folder)]
+    except StudyError as error:
+        raise StudyError(str(error), key) from None
+
+
+def _partner(record: Record, source: Source, folder: Path) -> Record:
+    if source.partner:
+        found = list(_records_of(source.model_copy(update={"file": source.partner}), folder))
+        if len(found) > 1 or len(list(_records_of(source, folder))) > 1 or found[0].name == record.name:
+            raise StudyError(f"{source.file} and its partner must be two single components; list each pair apart")
+        return found[0]
+    if p695.is_id(source.file):
+        return p695.partner(record)
+    found = list(_other_components(record, source, folder))
+    if len(found) != 1:
+        example = f'{{ file = "{record.name}", partner = "OTHER FILE" }}'
+        raise StudyError(f"the headers do not show which record is the partner of {record.name}; write {example}")
+    return found[0]
+
+
+def _other_components(record: Record, source: Source, folder: Path) -> Iterator[Record]:
+    """The horizontal ones in its own file, or else in files of like names with the same station and date."""
+
+    def components(name: str) -> list[Record]:
+        records = read_file(folder / name, dt=source.dt, units=source.units)
+        named = [replace(each, name=f"{name}#{each.component}" if len(records) > 1 else name) for each in records]
+        return [each for each in named if not each.about.get("vertical") and each.component != record.component]
+
+    def origin(of: Record) -> list[object]:
+        return [of.about.get(key) for key in ("station", "date", "earthquake")]
+
+    own = record.name if (folder / record.name).exists() else record.name.rpartition("#")[0]
+    yield from (in_own_file := components(own))
+    if in_own_file or not all(origin(record)[:2]):
+        return
+    path = Path(own)
+    beside = [each.name for each in (folder / path).parent.iterdir() if each.suffix.lower() == path.suffix.lower()]
+    beside.sort(key=lambda name: (-len(os.path.commonprefix([name, path.name])), name))  # noqa: RUF071
+    for name in beside[1:NEAREST_NAMES]:
+        with contextlib.suppress(StudyError):
+            yield from (each for each in components(str(path.with_name(name))) if origin(each) == origin(record))
 
 
 def _records_of(source: Source, folder: Path) -> Iterator[Record]:

@@ -70,7 +70,7 @@ def samples_columns(archive: Archive) -> Columns:
         columns[f"choices.{name}"] = _array([text for number in batches for text in _chosen(archive, number, name)])
     for table in TABLES:
         for name, values in stack_tables([getattr(rows, table) for rows in batches.values()], lengths).items():
-            columns |= _spread(f"{table}.{name}", values)
+            columns |= spread(f"{table}.{name}", values)
     reasons = [rows.reasons.get(index, "") for rows in batches.values() for index in rows.index.tolist()]
     return columns | {"reason": np.array(reasons, object)}
 
@@ -80,6 +80,6 @@ def _chosen(archive: Archive, number: int, name: str) -> Iterator[str]:
     return (options[int(pick) - 1] for pick in rows.variables[name]) if options else iter([""] * len(rows))
 
 
-def _spread(name: str, values: NDArray[Any]) -> Columns:
+def spread(name: str, values: NDArray[Any]) -> Columns:
     """A list gets a column for each of its places, from 1."""
     return {name: values} if values.ndim == 1 else {f"{name}.{at}": each for at, each in enumerate(values.T, 1)}

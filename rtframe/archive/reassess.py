@@ -51,11 +51,12 @@ def _results(archive: Archive, number: int, case: CaseContents) -> tuple[Result,
             "put the limit states into the study, and run it again"
         )
     first, new = next(iter(kept.values())), {}
-    shared = {key: first.details[key] for key in ("design", "choices") if key in first.details}
-    # A design's warnings hold for every result of its case.
-    of_designs = tuple(line for line in first.warnings if line.partition(": ")[0] in shared.get("design", ()))
+    shared = {key: first.details[key] for key in ("design", "survey", "choices") if key in first.details}
+    # A model's warnings hold for every result of its case.
+    models = {*shared.get("design", ()), *shared.get("survey", ())}
+    of_models = tuple(line for line in first.warnings if line.partition(": ")[0] in models)
     for result in from_samples(archive, number, samples):
-        warnings = (*result.warnings, *_doubts(result, samples, calls), *of_designs)
+        warnings = (*result.warnings, *_doubts(result, samples, calls), *of_models)
         new[result.limit_state] = replace(
             result, warnings=warnings, details={**result.details, **shared, "reassessed": True}
         )

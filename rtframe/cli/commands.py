@@ -87,21 +87,27 @@ def replay(
         int | None, typer.Option(metavar="N", help="Within its case; default: the first unresolved.")
     ] = None,
     case: Annotated[int | None, typer.Option(metavar="N", help="The number of its case, from 0.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="OUT.csv", help="Write its time histories (.csv or .h5) and a plot."),
+    ] = None,
     settings: Settings = None,
 ) -> None:
-    """Evaluate one stored sample again, with the solver's output."""
+    """Evaluate one stored sample again, with the solver's output and its time histories."""
     from rtframe.cli.replay_view import comparison_text, sample_text
     from rtframe.errors import located
     from rtframe.evaluation.tally import Tally
     from rtframe.replaying import prepare
 
     with claim_stdout() as stdout, located(file=str(study)):
-        sample = prepare(_read(study, settings), file, index, case)
+        sample = prepare(_read(study, settings), file, index, case, output)
         for line in sample.differences:
             say(f"warning: the study is not the stored one: {line}")
         print(sample_text(sample), end="", file=stdout, flush=True)
-        batch = sample.evaluate()
+        batch, histories = sample.evaluate()
         stdout.write("\n" + comparison_text(sample.stored, batch))
+    for path in sample.write(histories):
+        say(f"wrote {path}")
     if Tally.of(batch).evaluations:
         raise typer.Exit(DOUBTFUL)
 

@@ -12,7 +12,7 @@ from rtframe.cli.terminal import claim_stdout, say, text_table
 from rtframe.errors import StudyError, suggest
 
 FOLDER = "examples"
-_SUFFIXES = (".toml", ".py", ".csv", ".inp", ".slurm")
+_SUFFIXES = (".toml", ".py", ".tcl", ".csv", ".inp", ".slurm")
 
 
 @hookimpl

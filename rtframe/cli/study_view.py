@@ -16,7 +16,7 @@ from rtframe.study.paths import flattened
 from rtframe.study.plan import Plan
 from rtframe.study.problem import Problem, case_label
 from rtframe.views.blocks import number
-from rtframe.views.details import design_block
+from rtframe.views.details import design_block, survey_block
 
 _PERCENTILES = np.array([-1.6448536269514722, 1.6448536269514722])
 
@@ -47,6 +47,8 @@ def plan_text(plan: Plan) -> str:
     for use in problem.models:
         if use.design:
             parts.append(block_text(design_block(use.name, use.design.basis, use.design.responses)))
+        if use.survey and use.survey.notes:
+            parts.append(block_text(survey_block(use.name, use.survey.notes)))
     if plan.calibrations:
         factors = ", ".join(dict.fromkeys(name for group in plan.calibrations for name in group.bounds))
         parts.append(printable(f"calibration: {factors}, in {len(plan.calibrations)} group(s) of cases") + "\n")
@@ -58,12 +60,7 @@ def plan_text(plan: Plan) -> str:
 
 
 def plan_warnings(plan: Plan) -> list[str]:
-    counts = Counter(
-        f"{use.name}: {warning}"
-        for problem in plan.problems
-        for use in problem.models
-        for warning in (use.design.warnings if use.design else ())
-    )
+    counts = Counter(warning for problem in plan.problems for use in problem.models for warning in use.warnings)
     lines = [f"warning: in {count} of {len(plan.problems)} case(s): {warning}" for warning, count in counts.items()]
     # A misspelt name of an optional input shows only here.
     used = {name for problem in plan.problems for each in problem.expressions().values() for name in each.names}
@@ -75,7 +72,6 @@ def plan_warnings(plan: Plan) -> list[str]:
 def try_once(problem: Problem) -> tuple[Batch, str]:
     """Evaluate the medians, with the solver's output visible."""
     started = time.perf_counter()
-    u = np.array([[problem.method.controls().get(name, 0.0) for name in problem.joint.names]], float)
     with Runner(show_output=True) as runner:
-        batch = evaluate(problem, runner, np.zeros(1, np.int64), u)
+        batch = evaluate(problem, runner, np.zeros(1, np.int64), problem.medians())
     return batch, "\n" + outcome_table(f"at the medians ({time.perf_counter() - started:.2g} s)", {"value": batch})

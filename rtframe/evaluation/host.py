@@ -2,7 +2,7 @@
 
 import traceback
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from rtframe.arrays import Floats
 from rtframe.errors import StudyError, describe
-from rtframe.model import Model, Partial, Signature
+from rtframe.model import History, Model, Partial, Signature, Survey
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Reply:
     at_least: Mapping[str, Floats] = field(default_factory=dict)
     reason: str = ""
     crashed: bool = False
+    history: History | None = None
 
 
 class Host:
@@ -37,25 +38,36 @@ class Host:
         self._models[key] = model
         return signature
 
-    def call(self, key: int, inputs: Mapping[str, Any], rows: int | None) -> Reply:
-        """`rows` is None for one sample of plain numbers, and otherwise the length of the input arrays."""
-        reply = self._call(key, inputs, rows)
-        return reply if rows is None else self._spread(reply, key, inputs, rows)
-
-    def _call(self, key: int, inputs: Mapping[str, Any], rows: int | None) -> Reply:
-        # Copies, since a model may change its arguments in place.
-        arguments = inputs if rows is None else {name: values.copy() for name, values in inputs.items()}
+    def survey(self, key: int, inputs: Mapping[str, Any]) -> Survey | Reply:
         try:
             with np.errstate(all="ignore"):
-                returned = self._models[key].evaluate(arguments)
+                return self._models[key].survey_at(inputs)
         except StudyError:
             raise
         except (Exception, SystemExit) as error:
-            return Reply(reason=f"raised {_with_place(error)}"[:500])
+            return _raised(error)
+
+    def call(self, key: int, inputs: Mapping[str, Any], rows: int | None, with_history: bool = False) -> Reply:
+        """`rows` is None for one sample of plain numbers, and otherwise the length of the input arrays."""
+        reply = self._call(key, inputs, rows, with_history)
+        return reply if rows is None else self._spread(reply, key, inputs, rows)
+
+    def _call(self, key: int, inputs: Mapping[str, Any], rows: int | None, with_history: bool = False) -> Reply:
+        # Copies, since a model may change its arguments in place.
+        arguments = inputs if rows is None else {name: values.copy() for name, values in inputs.items()}
+        model = self._models[key]
+        evaluate = model.evaluate_with_history if with_history else None
+        try:
+            with np.errstate(all="ignore"):
+                returned, history = evaluate(arguments) if evaluate else (model.evaluate(arguments), None)
+        except StudyError:
+            raise
+        except (Exception, SystemExit) as error:
+            return _raised(error)
         if isinstance(returned, Partial):
             reason = returned.reason or "stopped early"
-            return Reply(_columns(returned.responses, rows), _columns(returned.at_least, rows), reason)
-        return Reply(_columns(returned, rows))
+            return Reply(_columns(returned.responses, rows), _columns(returned.at_least, rows), reason, history=history)
+        return Reply(_columns(returned, rows), history=history)
 
     def _spread(self, reply: Reply, key: int, inputs: Mapping[str, Any], rows: int) -> Reply:
         """Repeat a response that came as one number, but only if it really is the same for every sample."""
@@ -70,10 +82,14 @@ class Host:
                     )
         tables = (reply.responses, reply.at_least)
         full = ({name: np.resize(v, rows) if len(v) != rows else v for name, v in table.items()} for table in tables)
-        return Reply(next(full), next(full), reply.reason)
+        return replace(reply, responses=next(full), at_least=next(full))
 
     def close(self) -> None:
         self._models.clear()
+
+
+def _raised(error: BaseException) -> Reply:
+    return Reply(reason=f"raised {_with_place(error)}"[:500])
 
 
 def _columns(returned: Any, rows: int | None) -> dict[str, Floats]:

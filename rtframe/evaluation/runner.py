@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from rtframe.errors import RunError, StudyError
 from rtframe.evaluation.host import Host, Reply
-from rtframe.model import Model, Signature
+from rtframe.model import History, Model, Signature, Survey
 from rtframe.processes.child import Child, ChildDied, ChildTimedOut
 from rtframe.study.problem import ModelUse
 
@@ -36,8 +36,10 @@ class _Isolation:
 class Runner:
     """One worker's models. Only `close` may be called from another thread."""
 
-    def __init__(self, show_output: bool = False) -> None:
-        self._show_output = show_output
+    def __init__(self, show_output: bool = False, keep_histories: bool = False) -> None:
+        self._show_output, self._keep_histories = show_output, keep_histories
+        self.histories: dict[str, History] = {}
+        """Of each model's last call, if they are kept."""
         self._host = Host()
         self._loaded: set[int] = set()
         self._isolation: _Isolation | None = None
@@ -63,20 +65,33 @@ class Runner:
         return signature
 
     def call(self, use: ModelUse, inputs: Mapping[str, Any], rows: int | None) -> Reply:
+        reply: Reply = self._ask(use, "call", inputs, rows, self._keep_histories)
+        if reply.history is not None:
+            self.histories[use.name] = reply.history
+        return reply
+
+    def survey(self, use: ModelUse, inputs: Mapping[str, Any]) -> Survey:
+        found: Survey | Reply = self._ask(use, "survey", inputs)
+        if isinstance(found, Reply):
+            return Survey(warnings=(f"it could not be checked, since at the medians it {found.reason}",))
+        return found
+
+    def _ask(self, use: ModelUse, method: str, *arguments: Any) -> Any:
+        """What this method of the Host gives, or a Reply that says why it gave nothing."""
         if self._closed:
             raise RunError("the run has stopped")
         if use.isolate:
-            return self._call_isolated(use, inputs, rows, may_retry=True)
+            return self._ask_child(use, method, arguments, may_retry=True)
         if use.key not in self._loaded:
             self.load(use.key, use.model, isolate=False)
-        return self._host.call(use.key, inputs, rows)
+        return getattr(self._host, method)(use.key, *arguments)
 
-    def _call_isolated(self, use: ModelUse, inputs: Mapping[str, Any], rows: int | None, may_retry: bool) -> Reply:
+    def _ask_child(self, use: ModelUse, method: str, arguments: tuple[Any, ...], may_retry: bool) -> Any:
         isolation = self._running()
         if use.key not in isolation.loaded:
             self.load(use.key, use.model, isolate=True)
         try:
-            reply: Reply = isolation.child.call("call", use.key, inputs, rows, timeout=use.timeout)
+            reply = isolation.child.call(method, use.key, *arguments, timeout=use.timeout)
         except ChildTimedOut:
             self._isolation = None
             return Reply(reason=f"timed out after {use.timeout:g} s", crashed=True)
@@ -84,7 +99,7 @@ class Runner:
             self._isolation = None
             # An earlier sample, or a kill from outside, may be to blame; a result must depend on its sample alone.
             if may_retry and (isolation.evaluations or death.killed):
-                return self._call_isolated(use, inputs, rows, may_retry=False)
+                return self._ask_child(use, method, arguments, may_retry=False)
             return Reply(reason=f"crashed: its process {death}", crashed=True)
         isolation.evaluations += 1
         isolation.first_memory = isolation.first_memory or isolation.child.memory

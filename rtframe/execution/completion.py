@@ -13,9 +13,11 @@ def completed(found: Iterable[Result], problem: Problem, calls: int, tally: Tall
     if missing := set(problem.outcomes) - {result.limit_state for result in results}:
         raise ValueError(f"the method gave no result for {', '.join(sorted(missing))}")
     designs = {use.name: use.design for use in problem.models if use.design}
-    of_designs = [f"{name}: {warning}" for name, design in designs.items() for warning in design.warnings]
+    of_models = [warning for use in problem.models for warning in use.warnings]
     described = {name: {"basis": design.basis, **design.responses} for name, design in designs.items()}
-    added = {key: value for key, value in (("design", described), ("choices", problem.joint.choices)) if value}
+    notes = {use.name: use.survey.notes for use in problem.models if use.survey and use.survey.notes}
+    shared = {"design": described, "survey": notes, "choices": problem.joint.choices}
+    added = {key: value for key, value in shared.items() if value}
 
     def complete(result: Result) -> Result:
         result = tally.noted_in(result, calls)
@@ -25,7 +27,7 @@ def completed(found: Iterable[Result], problem: Problem, calls: int, tally: Tall
             case=problem.case,
             method=problem.method_name,
             calls=result.calls or calls,
-            warnings=(*result.warnings, *of_designs),
+            warnings=(*result.warnings, *of_models),
         )
         # Through JSON, so that a result is the same fresh or loaded.
         return result_from_dict(result.to_dict())

@@ -1,6 +1,6 @@
 """What a result file holds, in memory."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -69,6 +69,7 @@ class Contents:
     first_trial: int | None = None
     """Of a study with findings: any cases from this one on are a calibration's, and not the study's own."""
     findings: Mapping[str, Any] = field(default_factory=dict)
+    drawings: Sequence[Mapping[str, Any]] = ()
 
     @property
     def own_cases(self) -> list[CaseContents]:

@@ -32,6 +32,8 @@ def write(stream: BinaryIO, contents: Contents) -> None:
         )
         for name in ("study", "checksums", "versions"):
             file[name] = json.dumps(getattr(contents, name))
+        if contents.drawings:
+            file["drawings"] = json.dumps(contents.drawings)
         cases = contents.cases
         _write_table(
             file.create_group("cases"),
@@ -143,6 +145,8 @@ def read(path: Path, evaluations: bool = True) -> Contents:
             if version == VERSION_WITH_FINDINGS:
                 contents.first_trial = int((file["cases/trial"][:] == 0).sum())
                 contents.findings = json.loads(file["findings"][()])
+            if "drawings" in file:
+                contents.drawings = json.loads(file["drawings"][()])
             if evaluations:
                 _read_work(file, contents.cases)
             return contents

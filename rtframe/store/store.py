@@ -234,7 +234,8 @@ def _describe(plan: Plan) -> Contents:
     cases = [_describe_case(problem) for problem in plan.problems]
     created = datetime.now(UTC).isoformat(timespec="seconds")
     first_trial = len(cases) if plan.calibrations or plan.averages else None
-    return Contents(plan.title, plan.document, plan.checksums, versions, created, cases, first_trial=first_trial)
+    described = plan.title, plan.document, plan.checksums, versions, created
+    return Contents(*described, cases, first_trial=first_trial, drawings=plan.drawings)
 
 
 def _describe_case(problem: Problem) -> CaseContents:

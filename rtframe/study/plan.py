@@ -28,6 +28,7 @@ from rtframe.study.reuse import Reuse
 from rtframe.study.spec import AnalysisSpec, CaseSpec
 from rtframe.study.statistics import StatisticsShelf
 from rtframe.study.study import Study, file_of, tables_of
+from rtframe.study.survey import Surveyor
 from rtframe.study.variables import build_joint, evaluate_constants
 
 
@@ -41,19 +42,20 @@ class Plan:
     plugin_versions: Mapping[str, str]
     calibrations: tuple[Group, ...]
     averages: tuple[Averaged, ...]
+    drawings: tuple[Mapping[str, Any], ...]
     vary: Callable[[int, Mapping[str, float]], Problem]
     """One of the cases, with other values for some constants."""
 
 
 def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
-    """Finds every fault that can be found without evaluating a model."""
+    """Finds every fault that can be found without an analysis. Only a model that feeds a survey is evaluated."""
     document = tables_of(study)
     folder = (study.path.parent if study.path else Path()).absolute()
     specs: list[CaseSpec] = []
     problems: list[Problem] = []
     statistics, reuse = StatisticsShelf(registry), Reuse()
     with located(file=file_of(study)), Runner() as runner:
-        shelf = ModelShelf(registry, folder, runner)
+        shelf, surveyor = ModelShelf(registry, folder, runner), Surveyor(runner)
         cases = sweep.cases(document)
         workers_each = math.ceil(workers / len(cases))
         for case, variant in cases:
@@ -62,7 +64,8 @@ def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
                     raise StudyError("the sweep cannot set this table; give it once for the study", "average")
                 variant["variables"] = statistics.filled_in(variant["variables"])
                 specs.append(reuse.spec(variant | {"calibration": variant["calibration"] or None}))
-                problems.append(_problem(plain(case), specs[-1], registry, shelf, reuse, workers_each))
+                problem = _problem(plain(case), specs[-1], registry, shelf, reuse, workers_each)
+                problems.append(surveyor.surveyed(problem))
             except StudyError as error:
                 if case and (problems or any("." not in key or error.key.startswith(key) for key in case)):
                     raise StudyError(f"{error.message} (in the case {case_label(case)})", error.key) from None
@@ -86,9 +89,8 @@ def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
         if not used:
             del stored[table]
     checksums = shelf.checksums() | statistics.used
-    return Plan(
-        study.title, stored, tuple(problems), checksums, registry.versions, tuple(groups), tuple(averages), vary
-    )
+    parts = tuple(groups), tuple(averages), tuple(surveyor.drawings)
+    return Plan(study.title, stored, tuple(problems), checksums, registry.versions, *parts, vary)
 
 
 def _problem(

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from rtframe.arrays import Floats
 from rtframe.expressions.expression import Expression
 from rtframe.method import Method
-from rtframe.model import Design, Model
+from rtframe.model import Design, Model, Survey
 from rtframe.probability.joint import Joint
 
 
@@ -25,6 +28,12 @@ class ModelUse:
     timeout: float | None
     recycle: int | None
     design: Design | None = None
+    survey: Survey | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those that hold for every result of the case."""
+        return [f"{self.name}: {line}" for found in (self.design, self.survey) if found for line in found.warnings]
 
     @property
     def design_values(self) -> Mapping[str, float]:
@@ -57,6 +66,10 @@ class Problem:
     @property
     def outcomes(self) -> tuple[str, ...]:
         return (*self.limit_states, *self.systems)
+
+    def medians(self) -> Floats:
+        """That one point, with typical values of what the method sets."""
+        return np.array([[self.method.controls().get(name, 0.0) for name in self.joint.names]], float)
 
     def sources(self, name: str) -> frozenset[str]:
         """The variables and responses that an outcome reads; for a response, those behind it, through any chain."""

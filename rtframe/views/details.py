@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from rtframe.result import Result, designs_in
+from rtframe.result import Result, designs_in, surveys_in
 from rtframe.views.blocks import Block, Grid, number
 from rtframe.views.case_names import label
 
@@ -23,8 +23,13 @@ def design_block(model: str, basis: str, responses: Mapping[str, float]) -> Bloc
     return Block([Grid(["design", "value"], [rows], 1)] * bool(rows), f"{model}: {basis}")
 
 
+def survey_block(model: str, notes: Iterable[str]) -> Block:
+    return Block(list(notes), f"{model}, at the medians:", indented=True)
+
+
 def design_blocks(result: Result) -> list[Block]:
-    return [design_block(model, *design) for model, design in designs_in(result).items()]
+    designs = [design_block(model, *design) for model, design in designs_in(result).items()]
+    return designs + [survey_block(model, notes) for model, notes in surveys_in(result).items()]
 
 
 def _parts(details: Mapping[str, Any]) -> list[Grid | str]:

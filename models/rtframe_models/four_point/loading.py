@@ -7,7 +7,7 @@ import numpy as np
 from rtframe import Partial
 from rtframe_models.four_point.beam import MIDSPAN, Beam
 from rtframe_models.opensees.runtime import opensees
-from rtframe_models.opensees.stepping import NotConverged, Stepper
+from rtframe_models.opensees.stepping import Equations, NotConverged, Stepper
 
 TOLERANCE, CLOSE = 1e-8, 1 - 1e-6
 # A step is this share of the deflection so far, or at first of a rough deflection at yield.
@@ -23,7 +23,7 @@ class Point(NamedTuple):
 
 def analyse(beam: Beam, rupture_strain: float, crushing_strain: float) -> dict[str, Any] | Partial:
     beam.build()
-    stepper = Stepper.static(TOLERANCE * beam.As * beam.fy * beam.d, "Plain", MIDSPAN, axis=2)
+    stepper = Stepper.static(TOLERANCE * beam.As * beam.fy * beam.d, Equations(), MIDSPAN, axis=2)
     curve, known = [Point(0.0, 0.0, 0.0, 0.0)], {}
     try:
         _load_until(min(beam.yield_strain, rupture_strain), crushing_strain, beam, stepper, curve)

@@ -7,11 +7,14 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from rtframe import Design, Model, Partial, Quantity, Signature, StudyError
+from rtframe import Design, History, Model, Partial, Quantity, Signature, StudyError, Survey
 from rtframe_models.opensees import pushover, time_history
+from rtframe_models.opensees.drawing import drawing_of
+from rtframe_models.opensees.modes import Modes, find_modes
 from rtframe_models.opensees.runtime import opensees, solver_version
 from rtframe_models.opensees.settings import Damping, Pushover, Solver
-from rtframe_models.opensees.structure import Builder
+from rtframe_models.opensees.structure import Builder, FallsUnderGravity, Structure, Variant, under_gravity
+from rtframe_records.record import Record
 from rtframe_records.scaling import Motions, Scaling
 from rtframe_records.suite import Sources
 
@@ -34,6 +37,7 @@ class OpenSeesModel(Model):
     solver: Solver = Solver()
 
     _motions: Motions | None = PrivateAttr(None)
+    _surveys: dict[Any, Survey] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
     def _one_analysis(self) -> Self:
@@ -47,13 +51,24 @@ class OpenSeesModel(Model):
     @abstractmethod
     def _builder(self, inputs: Mapping[str, float]) -> Builder: ...
 
+    def _paired(self) -> bool:
+        """Whether each record acts with its partner."""
+        return False
+
+    def _responses(self) -> Mapping[str, Quantity]:
+        return (pushover if self.pushover else time_history).RESPONSES
+
+    def _described(self, inputs: Mapping[str, float], structure: Structure, modes: Modes) -> Survey:
+        """Of the structure that was built last."""
+        return Survey(drawing=drawing_of(structure, modes))
+
     def setup(self, folder: Path) -> None:
         # A pushover wins, so that --set can push the model of any seismic study.
         if self.record is not None and self.pushover is None:
-            self._motions = Motions(self.record, self.scaling, folder)
+            self._motions = Motions(self.record, self.scaling, folder, self._paired())
 
     def checksums(self) -> Mapping[str, str]:
-        records = [*self._motions.records, *self._motions.suite] if self._motions else []
+        records = [*self._motions.records, *self._motions.suite, *self._motions.partners] if self._motions else []
         return {record.name: record.checksum() for record in records} | solver_version()
 
     def choices(self) -> Mapping[str, list[str]]:
@@ -66,12 +81,13 @@ class OpenSeesModel(Model):
     def load(self) -> Signature:
         opensees()
         shaking = {name: each for name, each in SHAKING_INPUTS.items() if name != "intensity" or self.scaling.to}
-        return Signature({**self._own_inputs(), **shaking}, (pushover if self.pushover else time_history).RESPONSES)
+        return Signature({**self._own_inputs(), **shaking}, self._responses())
 
     def design_from(self, nominal: Mapping[str, Any], given: Collection[str]) -> Design:
         if (motions := self._motions) is None:
             return Design({})
-        doubts = tuple(f"{record.name}: {warning}" for record in motions.records for warning in record.warnings)
+        used = {record.name: record for record in [*motions.records, *motions.partners]}
+        doubts = tuple(f"{name}: {warning}" for name, record in used.items() for warning in record.warnings)
         if self.scaling == Scaling() and not doubts:
             return Design({})
         responses = {"scaling_period": motions.period or 0.0} if self.scaling.to else {}
@@ -79,10 +95,38 @@ class OpenSeesModel(Model):
             responses["median_before_scaling"] = motions.median_at(motions.period)
         return Design(responses, motions.description(), doubts)
 
+    def survey_at(self, inputs: Mapping[str, Any]) -> Survey:
+        own = self._own_values(inputs)
+        # The cases of a sweep over the intensity share one structure.
+        if (key := tuple(own.items())) not in self._surveys:
+            try:
+                structure = under_gravity(self._builder(own), Variant(elastic_steel=True))
+            except FallsUnderGravity as fault:
+                return Survey(warnings=(f"with the variables at their medians, {fault}",))
+            self._surveys[key] = self._described(own, structure, find_modes(structure))
+        return self._surveys[key]
+
     def evaluate(self, inputs: Mapping[str, Any]) -> Mapping[str, Any] | Partial:
-        build = self._builder({name: inputs[name] for name in self._own_inputs() if name in inputs})
-        if self.pushover:
-            return pushover.analyse(build, self.pushover, self.solver)
+        return self._analysed(inputs)[0]
+
+    def evaluate_with_history(self, inputs: Mapping[str, Any]) -> tuple[Mapping[str, Any] | Partial, History | None]:
+        outcome, shaking = self._analysed(inputs)
+        return outcome, shaking.history() if shaking else None
+
+    def _own_values(self, inputs: Mapping[str, Any]) -> dict[str, float]:
+        return {name: inputs[name] for name in self._own_inputs() if name in inputs}
+
+    def _analysed(self, inputs: Mapping[str, Any]) -> tuple[Mapping[str, Any] | Partial, time_history.Shaking | None]:
+        build = self._builder(self._own_values(inputs))
+        try:
+            if self.pushover:
+                return pushover.analyse(build, self.pushover, self.solver), None
+            shaking = self._shaken(build, inputs)
+        except FallsUnderGravity as fault:
+            return Partial(str(fault)), None
+        return shaking.outcome(), shaking
+
+    def _shaken(self, build: Builder, inputs: Mapping[str, Any]) -> time_history.Shaking:
         motions, scale, intensity = self._motions, inputs.get("scale", 1.0), inputs.get("intensity")
         assert motions is not None
         for name, value, least in (("scale", scale, -LARGEST), ("intensity", intensity or 0.0, 0.0)):
@@ -91,6 +135,8 @@ class OpenSeesModel(Model):
                     f"input {name} = {value:g} is outside {least:g} to {LARGEST:g}; check its unit and spread"
                 )
         place = round(inputs.get("record", 1)) - 1
-        return time_history.analyse(
-            build, lambda period: motions.scaled(place, intensity, period).scaled(scale), self.damping, self.solver
-        )
+
+        def records_for(period: float) -> list[Record]:
+            return [record.scaled(scale) for record in motions.scaled(place, intensity, period)]
+
+        return time_history.analyse(build, records_for, self.damping, self.solver)

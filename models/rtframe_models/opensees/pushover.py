@@ -9,11 +9,19 @@ from numpy.typing import NDArray
 
 from rtframe import Partial, Quantity, StudyError
 from rtframe_models.opensees import time_history
+from rtframe_models.opensees.modes import find_modes
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.settings import Pushover, Solver
 from rtframe_models.opensees.stepping import NotConverged, Stepper
-from rtframe_models.opensees.structure import NO_GRAVITY_SOLUTION, Builder, Structure, Variant, attempts, first_sway
-from rtframe_models.opensees.tracking import Tracker
+from rtframe_models.opensees.structure import (
+    FIRST_TAG,
+    Builder,
+    Structure,
+    Variant,
+    attempts,
+    load_along,
+    under_gravity,
+)
 
 _FORCE = "kN, or a script's own"
 RESPONSES = {
@@ -28,26 +36,22 @@ RESPONSES = {
     "base_shear": Quantity("pushover: the sum of the lateral forces at each step", _FORCE, vector=True),
 }
 
-LATERAL_TAG = 1_000_000
 ULTIMATE_SHARE, LAST_SHARE = 0.8, 0.5
 
 
 def analyse(build: Builder, settings: Pushover, solver: Solver) -> Mapping[str, Any] | Partial:
-    structure = build(Variant(elastic_steel=True))
-    if not structure.carries_gravity():
-        return Partial(NO_GRAVITY_SOLUTION)
-    period, mode = first_sway(structure)
-    shape = Tracker(structure).at_floors(lambda node: opensees().nodeEigenvector(node, mode, 1))
+    structure = under_gravity(build, Variant(elastic_steel=True))
+    modes = find_modes(structure)
+    period, shape = modes.period, structure.at_levels(lambda node: modes.sway_of(node)[0])[1:]
     masses = np.array([sum(floor.masses.values()) for floor in structure.floors])
     # Rounded, as the period is, so that the eigensolver's last digits cannot matter.
     shape = np.round(shape / shape[-1], 7)
     forces = _floor_forces(settings, masses, shape)
 
-    curves = []
+    curves: list[_Curve] = []
     for refinement, fineness in attempts(structure):
-        structure = build(Variant(fineness))
-        if not structure.carries_gravity():
-            return Partial(NO_GRAVITY_SOLUTION)
+        if curves or structure.has_fibres:
+            structure = under_gravity(build, Variant(fineness))
         curves.append(_Curve(structure, forces, settings, refinement, solver.tolerance))
         if curves[-1].complete:
             break
@@ -79,15 +83,16 @@ class _Curve:
     def __init__(
         self, structure: Structure, forces: NDArray[np.float64], settings: Pushover, refinement: int, tolerance: float
     ):
-        ops, tracker = opensees(), Tracker(structure)
+        ops = opensees()
         self.height = sum(floor.storey_height for floor in structure.floors)
         self.drifts, self.shears = [0.0], [0.0]
+        self.peaks = dict.fromkeys(structure.probes, 0.0)
         _add_lateral_loads(structure, forces)
         roof = structure.floors[-1].masses
-        stepper = Stepper.static(tolerance * structure.weight, structure.constraints, max(roof, key=roof.__getitem__))
+        stepper = Stepper.static(tolerance * structure.weight, structure.equations, max(roof, key=roof.__getitem__))
 
         def roof_drift() -> float:
-            return float(tracker.at_floors(lambda node: ops.nodeDisp(node, 1))[-1]) / self.height
+            return float(structure.at_levels(lambda node: ops.nodeDisp(node, 1))[-1]) / self.height
 
         under_gravity = roof_drift()
         try:
@@ -99,6 +104,8 @@ class _Curve:
                     list(stepper.advance(settings.drift * self.height / settings.steps / refinement))
                 self.drifts.append(roof_drift() - under_gravity)
                 self.shears.append(ops.getTime())
+                for name, probe in structure.probes.items():
+                    self.peaks[name] = max(self.peaks[name], *map(abs, probe.read()))
             self.complete = True
         except NotConverged:
             self.complete = self.ultimate_drift() is not None
@@ -114,11 +121,11 @@ class _Curve:
 
 def _add_lateral_loads(structure: Structure, forces: NDArray[np.float64]) -> None:
     ops = opensees()
-    ops.timeSeries("Linear", LATERAL_TAG)
-    ops.pattern("Plain", LATERAL_TAG, LATERAL_TAG)
+    ops.timeSeries("Linear", FIRST_TAG)
+    ops.pattern("Plain", FIRST_TAG, FIRST_TAG)
     for floor, force in zip(structure.floors, forces, strict=True):
         for node, mass in floor.masses.items():
-            ops.load(node, force * mass / sum(floor.masses.values()), *[0.0] * (len(ops.nodeDisp(node)) - 1))
+            load_along(node, 1, force * mass / sum(floor.masses.values()))
 
 
 def _responses(curve: _Curve, yield_drift_a_force: float, known: dict[str, Any]) -> Mapping[str, Any] | Partial:
@@ -127,9 +134,9 @@ def _responses(curve: _Curve, yield_drift_a_force: float, known: dict[str, Any])
         return Partial("the first step of the push found no resistance", known)
     known |= {"roof_drift": curve.drifts, "base_shear": curve.shears}
     if not curve.complete:
-        return Partial(
-            f"no convergence at a roof drift of {last:.4f}", known, {"peak_shear": peak, "ultimate_drift": last}
-        )
+        at_least = {"peak_shear": peak, "ultimate_drift": last, **curve.peaks}
+        return Partial(f"no convergence at a roof drift of {last:.4f}", known, at_least)
+    known |= curve.peaks
     yield_drift = yield_drift_a_force * peak
     known |= {"peak_shear": peak, "drift_at_peak": curve.drifts[curve.shears.index(peak)], "yield_drift": yield_drift}
     if (ultimate := curve.ultimate_drift()) is None:

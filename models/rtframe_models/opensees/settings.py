@@ -26,7 +26,10 @@ class Solver(Schema):
     coarsen_to: float = Field(
         0.01, ge=0, le=0.05, description="s; finer records are resampled up to this step, at most T1 / 50 (off: 0)"
     )
-    substeps: int = Field(1, ge=1, le=100, description="analysis steps in each step of the record")
+    step: float | None = Field(
+        None, ge=1e-5, le=1, description="s; the longest step. Default: from the modes; for rc_frame, T1 / 20"
+    )
+    substeps: int = Field(1, ge=1, le=100, description="the fewest analysis steps in each step of the record")
     trim_start: float = Field(
         0.0005, ge=0, le=0.05, description="share of Arias intensity skipped at the start of the record (off: 0)"
     )

@@ -1,6 +1,7 @@
 """Advancing an analysis by one step, with the recovery that a step needs when it does not converge."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import product
 
@@ -13,11 +14,36 @@ MAX_HALVINGS = 4
 # In whole steps. A force-based element can cycle at a kink of its materials, however small the step that meets it.
 LEAPS = (1, 2, 3, 4)
 # Solving for velocity starts each step from an extrapolated displacement, which saves an iteration.
-USUAL_UNKNOWN, OTHER_UNKNOWNS = "V", ("D", "A")
+UNKNOWNS = ("V", "D", "A")
+# How much larger than the displacement's each unknown's increments are, in a step of 0.01 s.
+INCREMENT_SCALES = {"D": 1.0, "V": 200.0, "A": 40_000.0}
 
 
 class NotConverged(Exception):
     """The solver found no equilibrium. That says nothing about whether the structure stands."""
+
+
+@dataclass(frozen=True)
+class Equations:
+    """How OpenSees forms and solves a model's equations."""
+
+    constraints: tuple[str | float, ...] = ("Plain",)
+    """The constraint handler, with its arguments."""
+    system: str = "BandGeneral"
+    negligible: float = 0.0
+    """An increment of displacement that ends the iterations. Very stiff parts leave round-off in the forces."""
+
+    @property
+    def unknowns(self) -> Sequence[str]:
+        # OpenSees does not scale the terms of penalties and multipliers for any unknown but the displacement.
+        return UNKNOWNS if self.constraints[0] in ("Plain", "Transformation") else ("D",)
+
+    def define(self) -> None:
+        ops = opensees()
+        ops.wipeAnalysis()
+        ops.constraints(*self.constraints)
+        ops.numberer("RCM")
+        ops.system(self.system)
 
 
 Attempt = Callable[[float], int]
@@ -26,21 +52,20 @@ Attempt = Callable[[float], int]
 class Stepper:
     """Sets up the solver and takes steps. Recovery never loosens the tolerance, so every step is in equilibrium."""
 
-    def __init__(self, attempt: Attempt, leapers: Sequence[Attempt], force_tolerance: float, constraints: str) -> None:
+    def __init__(
+        self, attempt: Attempt, leapers: Sequence[Attempt], force_tolerance: float, equations: Equations
+    ) -> None:
         self._attempt, self._leapers, self._tolerance = attempt, leapers, force_tolerance
+        self._negligible, self._unknown = equations.negligible, "D"
         self.recoveries = 0
         self._ahead = 0.0
         """How far a leap has gone past the steps asked for."""
-        ops = opensees()
-        ops.wipeAnalysis()
-        ops.constraints(constraints)
-        ops.numberer("RCM")
-        ops.system("BandGeneral")
+        equations.define()
         self._use("Newton", NEWTON_ITERATIONS)
 
     @classmethod
     def static(
-        cls, force_tolerance: float, constraints: str, pushed_node: int | None = None, axis: int = 1
+        cls, force_tolerance: float, equations: Equations, pushed_node: int | None = None, axis: int = 1
     ) -> "Stepper":
         """Steps are increments of the load factor, or of the displacement of `pushed_node` along the axis."""
         ops = opensees()
@@ -51,31 +76,33 @@ class Stepper:
             return int(ops.analyze(1))
 
         # A leap could take a load past its full value.
-        stepper = cls(attempt, [] if pushed_node is None else [attempt], force_tolerance, constraints)
+        stepper = cls(attempt, [] if pushed_node is None else [attempt], force_tolerance, equations)
         ops.integrator("LoadControl", 0.0)
         ops.analysis("Static")
         return stepper
 
     @classmethod
-    def transient(cls, force_tolerance: float, constraints: str) -> "Stepper":
+    def transient(cls, force_tolerance: float, equations: Equations) -> "Stepper":
         """Steps are increments of time, by the average-acceleration rule."""
-        ops = opensees()
-
-        def solve_for(unknown: str) -> None:
-            ops.integrator("Newmark", 0.5, 0.25, "-form", unknown)
+        ops, (usual, *others) = opensees(), equations.unknowns
 
         def attempt(dt: float) -> int:
-            return int(ops.analyze(1, dt))
-
-        def from_another_start(unknown: str, dt: float) -> int:
-            solve_for(unknown)
-            status = attempt(dt)
-            solve_for(USUAL_UNKNOWN)
+            status: int = ops.analyze(1, dt)
+            if status and equations.constraints[0] == "Transformation":
+                # TransformationDOF_Group moves a constrained node by the change since its last trial, and a failed
+                # step does not take that trial back. Only new groups start from the committed state.
+                ops.domainChange()
             return status
 
-        leapers: list[Attempt] = [attempt, *(partial(from_another_start, unknown) for unknown in OTHER_UNKNOWNS)]
-        stepper = cls(attempt, leapers, force_tolerance, constraints)
-        solve_for(USUAL_UNKNOWN)
+        def from_another_start(unknown: str, dt: float) -> int:
+            stepper._solve_for(unknown)
+            status = attempt(dt)
+            stepper._solve_for(usual)
+            return status
+
+        leapers: list[Attempt] = [attempt, *(partial(from_another_start, unknown) for unknown in others)]
+        stepper = cls(attempt, leapers, force_tolerance, equations)
+        stepper._solve_for(usual)
         ops.analysis("Transient")
         return stepper
 
@@ -114,7 +141,19 @@ class Stepper:
         finally:
             self._use("Newton", NEWTON_ITERATIONS)
 
+    def _solve_for(self, unknown: str) -> None:
+        self._unknown = unknown
+        opensees().integrator("Newmark", 0.5, 0.25, "-form", unknown)
+        self._define_test()
+
     def _use(self, algorithm: str, iterations: int) -> None:
-        # A force test bounds the error in floor acceleration at any step size; a displacement test does not.
-        opensees().test("NormUnbalance", self._tolerance, iterations)
+        self._iterations = iterations
+        self._define_test()
         opensees().algorithm(algorithm)
+
+    def _define_test(self) -> None:
+        # A force test bounds the error in floor acceleration at any step size; a displacement test does not.
+        if increment := self._negligible * INCREMENT_SCALES[self._unknown]:
+            opensees().test("NormDispOrUnbalance", increment, self._tolerance, self._iterations, 0)
+        else:
+            opensees().test("NormUnbalance", self._tolerance, self._iterations)

@@ -1,19 +1,19 @@
-"""A structure that someone else builds: its floors, its gravity analysis and its first period."""
+"""A structure that someone else builds: what an analysis needs to know of it, and its gravity analysis."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
+from rtframe import Quantity
 from rtframe_models.opensees.runtime import GRAVITY, opensees
-from rtframe_models.opensees.stepping import NotConverged, Stepper
+from rtframe_models.opensees.stepping import Equations, NotConverged, Stepper
 
 GRAVITY_STEPS = 10
 GRAVITY_TOLERANCE = 1e-8
-MOST_EQUATIONS_FOR_A_FULL_SOLUTION = 300
-MOST_MODES = 6
-NO_GRAVITY_SOLUTION = "the gravity analysis did not converge"
+# Of the lateral patterns and their series; near the largest tag that OpenSees takes, so that no model has it.
+FIRST_TAG = 2_147_480_000
 
 
 @dataclass(frozen=True)
@@ -25,30 +25,84 @@ class Floor:
 
 
 @dataclass(frozen=True)
+class Probe:
+    """A quantity of one node or element whose peak is wanted."""
+
+    read: Callable[[], Sequence[float]]
+    quantity: Quantity
+    ground_axis: int | None = None
+    """Of an acceleration, to which the ground's is added."""
+
+
+@dataclass(frozen=True)
 class Structure:
-    """What an analysis needs to know of the model that now stands in OpenSees, with its gravity loads defined."""
+    """The model that now stands in OpenSees, with its gravity loads defined."""
 
     floors: Sequence[Floor]
     gravity: float = GRAVITY
     """In the model's units."""
-    constraints: str = "Plain"
+    equations: Equations = field(default_factory=Equations)
     has_fibres: bool = True
-    """Whether a Variant's fineness changes it."""
+    """Whether a Variant changes it."""
+    base: Mapping[int, float] = field(default_factory=dict)
+    """The nodes under the first storey, with their weights, if they can move."""
+    axes: tuple[int, ...] = (1,)
+    """Those that are shaken."""
+    vertical: int = 2
+    masses: Mapping[int, Sequence[float]] | None = None
+    """All that can move, by node and degree of freedom, with the elements' own. By default, the floors' alone."""
+    gravity_held: bool = False
+    """Whether the builder has applied the gravity loads itself."""
+    keeps_damping: bool = False
+    has_modal_damping: bool = False
+    steps_by_modes: bool = False
+    """Whether the step must follow the higher modes too, as it must where their damping is not known."""
+    probes: Mapping[str, Probe] = field(default_factory=dict)
 
     @property
     def weight(self) -> float:
         return self.gravity * sum(sum(floor.masses.values()) for floor in self.floors)
 
+    @property
+    def node_masses(self) -> Mapping[int, Sequence[float]]:
+        return self.masses or {node: (mass,) for floor in self.floors for node, mass in floor.masses.items()}
+
+    def masses_along(self, axis: int) -> dict[int, float]:
+        return {node: mass[axis - 1] for node, mass in self.node_masses.items() if mass[axis - 1]}
+
+    def level_shares(self) -> tuple[list[int], NDArray[np.float64]]:
+        """Nodes, and the share of each in the motion of the base and of each floor's centre of mass."""
+        levels = [self.base, *(floor.masses for floor in self.floors)]
+        nodes = list(dict.fromkeys(node for level in levels for node in level))
+        shares = [[level.get(node, 0.0) / (sum(level.values()) or 1) for node in nodes] for level in levels]
+        return nodes, np.array(shares)
+
+    def at_levels(self, at_node: Callable[[int], float]) -> NDArray[np.float64]:
+        nodes, shares = self.level_shares()
+        return np.asarray(shares @ [at_node(node) for node in nodes])
+
     def carries_gravity(self) -> bool:
         """Apply the gravity loads, and hold them."""
-        stepper = Stepper.static(GRAVITY_TOLERANCE * self.weight, self.constraints)
-        try:
-            for _ in range(GRAVITY_STEPS):
-                list(stepper.advance(1 / GRAVITY_STEPS))
-        except NotConverged:
+        if not (self.gravity_held or apply_loads(GRAVITY_TOLERANCE * self.weight, self.equations, GRAVITY_STEPS)):
             return False
         opensees().loadConst("-time", 0.0)
         return True
+
+
+def apply_loads(force_tolerance: float, equations: Equations, steps: int) -> bool:
+    """Raise the load factor by 1."""
+    stepper = Stepper.static(force_tolerance, equations)
+    try:
+        for _ in range(steps):
+            list(stepper.advance(1 / steps))
+    except NotConverged:
+        return False
+    return True
+
+
+def load_along(node: int, axis: int, force: float) -> None:
+    ops = opensees()
+    ops.load(node, *(force if dof == axis else 0.0 for dof in range(1, len(ops.nodeDisp(node)) + 1)))
 
 
 @dataclass(frozen=True)
@@ -64,23 +118,17 @@ class Variant:
 Builder = Callable[[Variant], Structure]
 
 
+class FallsUnderGravity(Exception):
+    def __str__(self) -> str:
+        return "the gravity analysis did not converge"
+
+
+def under_gravity(build: Builder, variant: Variant) -> Structure:
+    if not (structure := build(variant)).carries_gravity():
+        raise FallsUnderGravity
+    return structure
+
+
 def attempts(structure: Structure) -> list[tuple[int, int]]:
     """For each try at an analysis, how many times finer than asked its steps and its fibres are."""
     return [(1, 1), (2, 2), (2, 4), (4, 3)] if structure.has_fibres else [(1, 1), (2, 1), (4, 1), (8, 1)]
-
-
-def first_sway(structure: Structure) -> tuple[float, int]:
-    """The period and number of the lowest mode that moves the roof mostly along the first axis."""
-    ops, roof = opensees(), structure.floors[-1].masses
-    for mode in range(1, MOST_MODES + 1):
-        if ops.systemSize() <= MOST_EQUATIONS_FOR_A_FULL_SOLUTION:
-            eigenvalues = ops.eigen("-fullGenLapack", mode)
-        else:
-            # ARPACK starts from a random vector, so its last digits depend on earlier analyses.
-            eigenvalues = [float(f"{value:.6g}") for value in ops.eigen(mode)]
-        if not eigenvalues[0] > 0:
-            raise ArithmeticError("the structure has no lateral stiffness left under its gravity load")
-        moves = np.array([ops.nodeEigenvector(node, mode)[: len(ops.nodeCoord(node))] for node in roof])
-        if abs(np.average(moves[:, 0], weights=list(roof.values()))) > np.abs(moves).max() / 2:
-            return 2 * math.pi / math.sqrt(eigenvalues[-1]), mode
-    raise ArithmeticError(f"none of the first {MOST_MODES} modes sways the roof along the first axis")

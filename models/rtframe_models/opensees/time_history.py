@@ -1,18 +1,21 @@
 """Damping and shaking a structure."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rtframe import Partial, Quantity
+from rtframe import History, Partial, Quantity
+from rtframe_models.opensees.ground_motion import GroundMotion
+from rtframe_models.opensees.modes import Modes, find_modes
+from rtframe_models.opensees.plausibility import numerical_failure
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.settings import Damping, Solver
 from rtframe_models.opensees.stepping import NotConverged, Stepper
-from rtframe_models.opensees.structure import NO_GRAVITY_SOLUTION, Builder, Structure, Variant, attempts, first_sway
-from rtframe_models.opensees.tracking import Tracker
+from rtframe_models.opensees.structure import Builder, Structure, Variant, attempts, under_gravity
+from rtframe_models.opensees.tracking import Collapse, Tracker
 from rtframe_records.record import Record
 
 RESPONSES = {
@@ -27,138 +30,159 @@ RESPONSES = {
     "floor_acceleration": Quantity("peak absolute acceleration of each floor", "g", vector=True),
     "storey_residual_drift": Quantity("residual drift ratio of each storey, with its sign", vector=True),
 }
+RESPONSES_BY_AXIS = {
+    f"{name}_{number}": replace(RESPONSES[name], description=f"with two components: {name} along the {which} axis")
+    for name in ("drift", "acceleration")
+    for number, which in ((1, "first"), (2, "second"))
+}
 
-GROUND_MOTION_TAG = 1_000_000
 QUIET_PERIODS = 4
 STEPS_A_PERIOD_WHEN_COARSENED = 50
 FEWEST_STEPS_A_PERIOD = 20
 
 
-class _Collapse(Exception):
-    pass
-
-
 def analyse(
-    build: Builder, record_for: Callable[[float], Record], damping: Damping, solver: Solver
-) -> Mapping[str, Any] | Partial:
-    """Shake the structure with the record that its first period calls for, and give RESPONSES.
+    build: Builder, records_for: Callable[[float], Sequence[Record]], damping: Damping, solver: Solver
+) -> "Shaking":
+    """Shake the structure with the records that its first period calls for.
 
     A state from which no step converges is a dead end for that history only, so the last recovery is to start
     again, with smaller steps and thinner fibres: a thick fibre that spalls makes its section snap.
     """
-    structure = build(Variant(elastic_steel=True))
-    if not structure.carries_gravity():
-        return Partial(NO_GRAVITY_SOLUTION)
-    (period, _), dead_ends = first_sway(structure), []
-    record = record_for(period)
+    structure = under_gravity(build, Variant(elastic_steel=True))
+    modes = find_modes(structure)
+    period, step = modes.period, longest_step(structure, modes, solver)
+    ground = GroundMotion.of(records_for(period), solver, min(step, period / STEPS_A_PERIOD_WHEN_COARSENED))
+    dead_ends = []
     for restarts, (refinement, fineness) in enumerate(attempts(structure)):
-        structure = build(Variant(fineness))
-        if not structure.carries_gravity():
-            return Partial(NO_GRAVITY_SOLUTION)
-        shaking = _Shaking(structure, period, solver, restarts)
-        _add_damping(damping, period)
-        try:
-            shaking.follow(record, refinement)
-            return shaking.finished()
-        except _Collapse:
-            return shaking.collapsed()
-        except NotConverged:
-            dead_ends.append(shaking)
-    return max(dead_ends, key=lambda shaking: shaking.time).not_converged(restarts)
+        # Modal damping rests on the modes that the builder left in OpenSees.
+        if restarts or structure.has_fibres or structure.has_modal_damping:
+            structure = under_gravity(build, Variant(fineness))
+        if not structure.keeps_damping:
+            _add_damping(damping, period)
+        shaking = Shaking(structure, ground, period, solver, restarts)
+        shaking.run(step, refinement)
+        if not shaking.fault:
+            return shaking
+        dead_ends.append(shaking)
+    farthest = max(dead_ends, key=lambda shaking: (shaking.sound, shaking.motion.time[-1]))
+    farthest.restarts = restarts
+    return farthest
+
+
+def longest_step(structure: Structure, modes: Modes, solver: Solver) -> float:
+    by_first_period = modes.period / FEWEST_STEPS_A_PERIOD
+    return solver.step or min(by_first_period, modes.longest_step(structure) if structure.steps_by_modes else math.inf)
 
 
 def _add_damping(damping: Damping, period: float) -> None:
-    if not damping.ratio:
-        # A script's own Rayleigh damping stays.
-        return
     first, second = (2 * math.pi / (share * period) for share in damping.periods)
     on_stiffness = 2 * damping.ratio / (first + second)
     initial, committed = (on_stiffness, 0.0) if damping.stiffness == "initial" else (0.0, on_stiffness)
     opensees().rayleigh(on_stiffness * first * second, 0.0, initial, committed)
 
 
-class _Shaking:
+class Shaking:
     """One attempt at the whole record."""
 
-    def __init__(self, structure: Structure, period: float, solver: Solver, restarts: int) -> None:
-        self.period, self.time = period, 0.0
-        self._solver, self._restarts, self._gravity = solver, restarts, structure.gravity
-        self._tracker = Tracker(structure)
-        self._stepper = Stepper.transient(solver.tolerance * structure.weight, structure.constraints)
-        self._times: NDArray[Any] = np.zeros(1)
-        self._ground = self._residual = self._times
+    def __init__(self, structure: Structure, ground: GroundMotion, period: float, solver: Solver, restarts: int):
+        self._structure, self._ground, self._period, self._solver = structure, ground, period, solver
+        self.restarts = restarts
+        self.fault, self.sound, self._collapsed = "", True, False
+        """Why it gave no answer, and whether the motion until then can be trusted."""
+        self._stepper = Stepper.transient(solver.tolerance * structure.weight, structure.equations)
+        self._tracker = Tracker(structure, ground.at, solver.collapse_drift)
+        self._free_steps: list[int] = []
 
-    def follow(self, record: Record, refinement: int) -> None:
-        solver, ops = self._solver, opensees()
-        record, quiet_from = self._shortened(record)
-        # From rest: a first value that is not zero would start the analysis out of equilibrium.
-        self._ground = np.concatenate([[0.0], record.acceleration, [0.0]])
-        self._times = np.arange(len(self._ground)) * record.dt
-        ops.timeSeries("Path", GROUND_MOTION_TAG, "-dt", record.dt, "-values", *self._ground, "-factor", self._gravity)
-        ops.pattern("UniformExcitation", GROUND_MOTION_TAG, 1, "-accel", GROUND_MOTION_TAG)
+    def run(self, step: float, refinement: int) -> None:
+        stuck = False
+        try:
+            try:
+                self._follow_ground(step, refinement)
+                self._vibrate_freely(refinement * self._solver.substeps)
+            except NotConverged:
+                stuck = True
+            self._tracker.look_for_collapse()
+        except Collapse:
+            self._collapsed = True
+        self.motion = motion = self._tracker.motion()
+        if impossible := numerical_failure(motion, self._structure, self._period):
+            self.fault, self.sound = f"numerical failure: {impossible}", False
+        elif stuck and not self._collapsed:
+            drift = np.abs(motion.drift[-1]).max()
+            self.fault = f"no convergence after {motion.time[-1]:.2f} s of shaking, at a drift of {drift:.4f}"
 
-        parts = refinement * max(solver.substeps, math.ceil(FEWEST_STEPS_A_PERIOD * record.dt / self.period))
-        for index in range(1, len(self._ground)):
+    def _follow_ground(self, step: float, refinement: int) -> None:
+        ground, tracker = self._ground, self._tracker
+        ground.apply(self._structure)
+        parts = refinement * max(self._solver.substeps, math.ceil(ground.dt / step - 1e-9))
+        size, may_end = ground.dt / parts, ground.quiet_from
+        for crosses_zero in (ground.accelerations[0, :-1] * ground.accelerations[0, 1:] <= 0).tolist():
             for _ in range(parts):
-                self._step(record.dt / parts)
-            settled = self.time > max(quiet_from, self._tracker.last_growth + QUIET_PERIODS * self.period)
-            if settled and self._ground[index - 1] * self._ground[index] <= 0:
-                break
-        ops.remove("loadPattern", GROUND_MOTION_TAG)
-        self._ground = np.zeros_like(self._ground)
-        self._vibrate_freely(refinement * solver.substeps)
-
-    def _shortened(self, record: Record) -> tuple[Record, float]:
-        """The record to apply, and the time from which the rest of it may be skipped."""
-        solver = self._solver
-        quiet_length = len(record.acceleration) * record.dt - record.arias_time(1 - solver.trim_end)
-        if solver.trim_start:
-            record = record.starting_at(record.arias_time(solver.trim_start))
-        quiet_from = len(record.acceleration) * record.dt - quiet_length if solver.trim_end else math.inf
-        longest_step = min(solver.coarsen_to, self.period / STEPS_A_PERIOD_WHEN_COARSENED)
-        return record.decimated(max(1, math.floor(longest_step / record.dt + 1e-9))), quiet_from
+                self._step(size)
+            if crosses_zero and tracker.time > may_end:
+                may_end = tracker.last_growth() + QUIET_PERIODS * self._period
+                if tracker.time > may_end:
+                    break
+        ground.remove(self._structure)
+        tracker.stop_ground()
 
     def _vibrate_freely(self, refinement: int) -> None:
         steps_a_period = FEWEST_STEPS_A_PERIOD * refinement
-        drifts = []
         for _ in range(round(self._solver.free_vibration * steps_a_period)):
-            self._step(self.period / steps_a_period)
-            drifts.append(self._tracker.drift)
-        # A tapered mean gives the position about which the frame swings, long before it comes to rest.
-        self._residual = np.average(drifts, axis=0, weights=np.hanning(len(drifts)))
+            self._step(self._period / steps_a_period)
+            self._free_steps.append(self._tracker.count - 1)
 
     def _step(self, size: float) -> None:
         for _ in self._stepper.advance(size):
-            self.time = opensees().getTime()
-            self._tracker.observe(self.time, float(np.interp(self.time, self._times, self._ground)))
-            if self._tracker.largest_drift >= self._solver.collapse_drift:
-                raise _Collapse
+            self._tracker.observe(self._stepper.recoveries)
 
-    def finished(self) -> dict[str, Any]:
-        residuals = {"residual_drift": np.abs(self._residual).max(), "storey_residual_drift": self._residual}
-        return self._drifts() | self._accelerations() | residuals | self._always_known() | {"collapsed": 0}
+    def outcome(self) -> Mapping[str, Any] | Partial:
+        """RESPONSES, as far as they are known."""
+        motion = self.motion
+        recoveries = motion.recoveries[-1] if self._collapsed else self._stepper.recoveries
+        known = {"period": self._period, "recoveries": recoveries, "restarts": self.restarts}
+        if not self.sound:
+            return Partial(self.fault, known)
+        drifts = _peaks("drift", "storey_drift", motion.drift)
+        accelerations = _peaks("acceleration", "floor_acceleration", motion.acceleration)
+        probed = {name: np.abs(values).max() for name, values in motion.probed.items()}
+        if self.fault:
+            return Partial(self.fault, known, drifts | accelerations | probed)
+        if self._collapsed:
+            # The drift would go on growing; the accelerations are those that the floors felt until then.
+            return Partial(
+                f"collapsed: a storey reached solver.collapse_drift = {self._solver.collapse_drift:g}",
+                responses=accelerations | known | {"collapsed": 1},
+                at_least=drifts | probed | {"residual_drift": drifts["drift"]},
+            )
+        return drifts | accelerations | self._residuals() | known | {"collapsed": 0} | probed
 
-    def collapsed(self) -> Partial:
-        """The drift would go on growing; the accelerations are those that the floors felt until then."""
-        return Partial(
-            f"collapsed: a storey reached solver.collapse_drift = {self._solver.collapse_drift:g}",
-            responses=self._accelerations() | self._always_known() | {"collapsed": 1},
-            at_least=self._drifts() | {"residual_drift": self._tracker.largest_drift},
-        )
+    def _residuals(self) -> dict[str, Any]:
+        # A tapered mean gives the position about which the frame swings, long before it comes to rest.
+        by_axis = np.average(self.motion.drift[self._free_steps], axis=0, weights=np.hanning(len(self._free_steps)))
+        larger = np.take_along_axis(by_axis, np.abs(by_axis).argmax(axis=0)[None], axis=0)[0]
+        return {"residual_drift": np.abs(larger).max(), "storey_residual_drift": larger}
 
-    def not_converged(self, restarts: int) -> Partial:
-        return Partial(
-            f"no convergence after {self.time:.2f} s of shaking, at a drift of {np.abs(self._tracker.drift).max():.4f}",
-            responses=self._always_known() | {"restarts": restarts},
-            at_least=self._drifts() | self._accelerations(),
-        )
+    def history(self) -> History:
+        """On the record's own clock."""
+        motion, values, quantities = self.motion, {}, {}
+        shaken = {
+            "ground_acceleration": (motion.ground, Quantity("the record, as it was applied", "g")),
+            "storey_drift": (motion.drift, Quantity("drift ratio of each storey, from the bottom")),
+            "floor_acceleration": (motion.acceleration, Quantity("absolute acceleration of each floor", "g")),
+        }
+        for name, (by_axis, quantity) in shaken.items():
+            for place in range(by_axis.shape[1]):
+                full_name = name if by_axis.shape[1] == 1 else f"{name}_{place + 1}"
+                values[full_name], quantities[full_name] = by_axis[:, place], quantity
+        for name, columns in motion.probed.items():
+            values[name] = columns[:, 0] if columns.shape[1] == 1 else columns
+            quantities[name] = self._structure.probes[name].quantity
+        return History(motion.time + self._ground.skipped, values, quantities)
 
-    def _drifts(self) -> dict[str, Any]:
-        return {"drift": self._tracker.largest_drift, "storey_drift": self._tracker.peak_drift}
 
-    def _accelerations(self) -> dict[str, Any]:
-        peaks = self._tracker.peak_acceleration
-        return {"acceleration": peaks.max(), "floor_acceleration": peaks}
-
-    def _always_known(self) -> dict[str, Any]:
-        return {"period": self.period, "recoveries": self._stepper.recoveries, "restarts": self._restarts}
+def _peaks(name: str, by_level: str, values: Any) -> dict[str, Any]:
+    peaks = np.abs(values[1:] if len(values) > 1 else values).max(axis=0)
+    by_axis = {f"{name}_{place}": each.max() for place, each in enumerate(peaks, start=1) if len(peaks) > 1}
+    return {name: peaks.max(), by_level: peaks.max(axis=0), **by_axis}

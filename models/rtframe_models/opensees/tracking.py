@@ -1,6 +1,8 @@
-"""Following storey drifts and floor accelerations during an analysis."""
+"""Following storey drifts, floor accelerations and the user's own quantities during an analysis."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import accumulate, pairwise, starmap
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,40 +10,99 @@ from numpy.typing import NDArray
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.structure import Structure
 
+Floats = NDArray[np.float64]
+# With so few values in a step, NumPy's overhead would be most of the cost.
+STEPS_A_BLOCK = 24
+
+
+@dataclass(frozen=True)
+class Motion:
+    """The state at rest, and after each step. The levels are the base and the floors' centres of mass."""
+
+    time: Floats
+    ground: Floats
+    """Acceleration in g, by time and axis."""
+    displacement: Floats
+    """By time, axis and level."""
+    relative_acceleration: Floats
+    """In the model's units."""
+    drift: Floats
+    """By time, axis and storey."""
+    acceleration: Floats
+    """Absolute, in g, by time, axis and floor."""
+    probed: dict[str, Floats]
+    """By time and component."""
+    recoveries: Floats
+
+
+class Collapse(Exception):
+    pass
+
 
 class Tracker:
-    """Peaks at each floor's centre of mass. Single nodes also carry the beams' growth and axial vibration."""
+    """Raises Collapse soon after a storey reaches the drift, and forgets the steps after that one.
 
-    def __init__(self, structure: Structure) -> None:
-        floors, self._gravity = structure.floors, structure.gravity
-        self._nodes = [node for floor in floors for node in floor.masses]
-        masses = np.array([[floor.masses.get(node, 0.0) for node in self._nodes] for floor in floors])
-        self._to_floors = masses / masses.sum(axis=1, keepdims=True)
-        heights = np.array([[floor.storey_height] for floor in floors])
-        self._to_drifts = np.diff(self._to_floors, axis=0, prepend=0.0) / heights
-        self.drift: NDArray[np.float64] = np.zeros(len(floors))
-        self.peak_drift = np.zeros(len(floors))
-        self.peak_acceleration = np.zeros(len(floors))
-        self._peaks = [0.0] * (2 * len(floors))
-        self.largest_drift = 0.0
-        self.last_growth = 0.0
-        """When a storey last set a new peak of drift or acceleration."""
+    It follows each floor's centre of mass: single nodes also carry the beams' growth and axial vibration.
+    """
 
-    def at_floors(self, at_node: Callable[[int], float]) -> NDArray[np.float64]:
-        return np.asarray(self._to_floors @ [at_node(node) for node in self._nodes])
+    def __init__(self, structure: Structure, ground: Callable[[Floats], Floats], collapse_drift: float) -> None:
+        self._structure, self._collapse_drift, self._ground_at = structure, collapse_drift, ground
+        nodes, self._shares = structure.level_shares()
+        self._freedoms = [(node, axis) for axis in structure.axes for node in nodes]
+        self._heights = np.array([floor.storey_height for floor in structure.floors])
+        # A row has the time, the count of recoveries, the displacements, the accelerations and the probes.
+        widths = [len(self._freedoms)] * 2 + [len(probe.read()) for probe in structure.probes.values()]
+        self._columns = list(starmap(slice, pairwise(accumulate(widths, initial=2))))
+        self._to_drifts = np.kron(np.eye(len(structure.axes)), np.diff(self._shares, axis=0).T / self._heights)
+        self._blocks: list[Floats] = []
+        self._rows: list[list[float]] = []
+        self._ground_ends = np.inf
+        self.time, self.count = 0.0, 0
+        self.observe(0)
 
-    def observe(self, time: float, ground_acceleration: float) -> None:
-        """On plain floats where it can: with so few values, NumPy's overhead is most of the cost."""
-        ops = opensees()
-        self.drift = self._to_drifts.dot([ops.nodeDisp(node, 1) for node in self._nodes])
-        # Under uniform excitation OpenSees gives accelerations relative to the ground.
-        relative = self._to_floors.dot([ops.nodeAccel(node, 1) for node in self._nodes]).tolist()
-        values = self.drift.tolist() + [each / self._gravity + ground_acceleration for each in relative]
-        if all(abs(value) <= peak for value, peak in zip(values, self._peaks, strict=True)):
+    def observe(self, recoveries: int) -> None:
+        ops, freedoms = opensees(), self._freedoms
+        self.time = ops.getTime()
+        self.count += 1
+        row = [self.time, recoveries, *starmap(ops.nodeDisp, freedoms), *starmap(ops.nodeAccel, freedoms)]
+        for probe in self._structure.probes.values():
+            row += probe.read()
+        self._rows.append(row)
+        if len(self._rows) == STEPS_A_BLOCK:
+            self.look_for_collapse()
+
+    def stop_ground(self) -> None:
+        self._ground_ends = self.time
+
+    def look_for_collapse(self) -> None:
+        if not self._rows:
             return
-        if not np.isfinite(values).all():
-            raise FloatingPointError("OpenSees returned a response that is not a number")
-        peaks = np.maximum(self._peaks, np.abs(values))
-        self._peaks, self.last_growth = peaks.tolist(), time
-        self.peak_drift, self.peak_acceleration = np.split(peaks, 2)
-        self.largest_drift = float(self.peak_drift.max())
+        self._blocks.append(np.array(self._rows))
+        self._rows.clear()
+        drifts = np.abs(self._blocks[-1][:, self._columns[0]] @ self._to_drifts)
+        # Written so that a value that is not a number ends the analysis too.
+        if not drifts.max() < self._collapse_drift:
+            self._blocks[-1] = self._blocks[-1][: np.argmin(drifts.max(axis=1) < self._collapse_drift) + 1]
+            raise Collapse
+
+    def last_growth(self) -> float:
+        """When any tracked value last set a new peak."""
+        self.look_for_collapse()
+        motion = self.motion()
+        series = (motion.drift, motion.acceleration, *motion.probed.values())
+        return float(motion.time[max(np.abs(values).argmax(axis=0).max() for values in series)])
+
+    def motion(self) -> Motion:
+        """Up to the last look for a collapse."""
+        structure, rows = self._structure, np.concatenate(self._blocks)
+        self._blocks = [rows]
+        time, by_axis = rows[:, 0], (len(rows), len(structure.axes), -1)
+        ground = self._ground_at(time) * (time <= self._ground_ends)[:, None]
+        moved, relative = (rows[:, columns].reshape(by_axis) @ self._shares.T for columns in self._columns[:2])
+        probed = {}
+        for (name, probe), columns in zip(structure.probes.items(), self._columns[2:], strict=True):
+            probed[name] = rows[:, columns]
+            if probe.ground_axis in structure.axes:
+                probed[name] = probed[name] + ground[:, [structure.axes.index(probe.ground_axis)]]
+        absolute = relative[:, :, 1:] / structure.gravity + ground[:, :, None]
+        return Motion(time, ground, moved, relative, np.diff(moved) / self._heights, absolute, probed, rows[:, 1])

@@ -1,0 +1,141 @@
+"""The modes of a structure under gravity: its first sway, and the time step that follows those that matter.
+
+Participation factors and effective masses are those of Chopra, Dynamics of Structures, chapter 13.
+"""
+
+import io
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtframe_models.opensees.runtime import opensees
+from rtframe_models.opensees.stepping import Stepper
+from rtframe_models.opensees.structure import Structure
+
+MOST_EQUATIONS_FOR_A_FULL_SOLUTION = 100
+MODE_COUNTS = (12, 48)
+# Of the mass along an axis: what the modes found should hold together, and what a sway holds alone.
+ENOUGH_MASS, MASS_OF_A_SWAY = 0.6, 0.05
+# A period of 6 microseconds. Beyond it, of either sign, lie the modes of degrees of freedom with no mass.
+LARGEST_EIGENVALUE = 1e12
+EQUAL_PERIODS = 1e-4
+TOKEN_MASS, TOKEN_NODES = 1e-9, 60
+# For a mode that makes the whole of a floor's acceleration. Average acceleration lengthens a period by 3.3 / steps^2.
+STEPS_A_PERIOD = 70
+# Records hold little above 10 Hz, so a stiffer mode follows the ground without ringing.
+SHORTEST_SHAKEN_PERIOD = 0.1
+
+
+@dataclass(frozen=True)
+class Modes:
+    """Valid until the next build."""
+
+    numbers: list[int]
+    periods: NDArray[np.float64]
+    participation: NDArray[np.float64]
+    """By shaken axis and mode."""
+    mass_shares: NDArray[np.float64]
+    """Effective mass over the total, by shaken axis and mode."""
+    sway: int
+    """The place of the lowest mode that moves the roof mostly along the first axis."""
+
+    @property
+    def period(self) -> float:
+        return float(self.periods[self.sway])
+
+    def sway_of(self, node: int) -> NDArray[np.float64]:
+        """Modes of one period, as a square building has, come in any mix; their sum by participation is unique."""
+        alike = np.flatnonzero(np.abs(self.periods / self.period - 1) < EQUAL_PERIODS)
+        shapes = [opensees().nodeEigenvector(node, self.numbers[place]) for place in alike]
+        return np.asarray(self.participation[0, alike] @ shapes)
+
+    def longest_step(self, structure: Structure) -> float:
+        """The error in a mode's period goes with the square of the step, and counts by its part in a floor's motion."""
+        rate = 0.0
+        for axis, factors in zip(structure.axes, self.participation, strict=True):
+            nodes, shares = structure.level_shares()
+            shapes = [[opensees().nodeEigenvector(node, number, axis) for number in self.numbers] for node in nodes]
+            parts = np.abs(shares @ shapes * factors).max(axis=0)
+            rate = max(rate, (np.sqrt(parts) / np.maximum(self.periods, SHORTEST_SHAKEN_PERIOD)).max())
+        return float(f"{1 / (STEPS_A_PERIOD * rate):.3g}")
+
+
+def find_modes(structure: Structure) -> Modes:
+    ops, equations = opensees(), structure.equations
+    if equations.constraints[0] == "Lagrange":
+        # Multipliers have neither mass nor stiffness of their own, which no eigen solver takes.
+        equations = replace(equations, constraints=("Auto", "-autoPenalty", 6.0))
+    Stepper.static(1.0, equations)
+    for count in MODE_COUNTS:
+        eigenvalues = _eigenvalues(structure, count)
+        if min(eigenvalues.values(), default=0) <= 0:
+            raise ArithmeticError("the structure has no lateral stiffness left under its gravity load")
+        participation, shares = _participation(structure, list(eigenvalues))
+        if shares.sum(axis=1).min() > ENOUGH_MASS:
+            break
+    roof = structure.floors[-1].masses
+    for place, number in enumerate(eigenvalues):
+        moves = np.array([ops.nodeEigenvector(node, number)[: len(ops.nodeCoord(node))] for node in roof])
+        sways = abs(np.average(moves[:, 0], weights=list(roof.values()))) > np.abs(moves).max() / 2
+        if sways and shares[0, place] > MASS_OF_A_SWAY * shares[0].max():
+            periods = np.array([2 * math.pi / math.sqrt(value) for value in eigenvalues.values()])
+            return Modes(list(eigenvalues), periods, participation, shares, place)
+    raise ArithmeticError(f"none of the first {len(eigenvalues)} modes sways the roof along the first axis")
+
+
+def _eigenvalues(structure: Structure, count: int) -> dict[int, float]:
+    """By the number of the mode."""
+    ops = opensees()
+    count = min(count, sum(bool(mass) for masses in structure.node_masses.values() for mass in masses))
+    if (size := _free_freedoms()) > MOST_EQUATIONS_FOR_A_FULL_SOLUTION:
+        with _token_masses(structure):
+            # ARPACK starts from a random vector, so its last digits depend on earlier analyses.
+            values = [float(f"{value:.6g}") for value in ops.eigen(count)]
+    else:
+        # It would complain of each mode that has no mass.
+        with redirect_stderr(io.StringIO()):
+            values = ops.eigen("-fullGenLapack", size)
+    return dict([each for each in enumerate(values, start=1) if abs(each[1]) < LARGEST_EIGENVALUE][:count])
+
+
+def _free_freedoms() -> int:
+    """Before OpenSees has numbered them. A freedom that is held twice makes this too few."""
+    ops = opensees()
+    fixed = sum(len(ops.getFixedDOFs(node)) for node in ops.getFixedNodes())
+    tied = sum(len(ops.getConstrainedDOFs(node)) for node in ops.getConstrainedNodes())
+    return max(1, sum(len(ops.nodeDisp(node)) for node in ops.getNodeTags()) - fixed - tied)
+
+
+@contextmanager
+def _token_masses(structure: Structure) -> Iterator[None]:
+    """ARPACK needs more masses than the modes that it is asked for."""
+    ops, token = opensees(), TOKEN_MASS * structure.weight / structure.gravity
+    nodes = ops.getNodeTags()
+    own = {node: ops.nodeMass(node) for node in nodes[:: max(1, len(nodes) // TOKEN_NODES)]}
+    for node, masses in own.items():
+        dimensions = len(ops.nodeCoord(node))
+        ops.mass(node, *(mass + token * (dof < dimensions) for dof, mass in enumerate(masses)))
+    try:
+        yield
+    finally:
+        for node, masses in own.items():
+            ops.mass(node, *masses)
+
+
+def _participation(structure: Structure, numbers: list[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The factors, and the shares of the mass."""
+    ops, axes = opensees(), [axis - 1 for axis in structure.axes]
+    modal_masses, pulls, totals = np.zeros(len(numbers)), np.zeros((len(axes), len(numbers))), np.zeros((len(axes), 1))
+    for node, each in structure.node_masses.items():
+        masses = np.array(each)[:, None]
+        shapes = np.array([ops.nodeEigenvector(node, number)[: len(each)] for number in numbers]).T
+        modal_masses += (masses * shapes**2).sum(axis=0)
+        pulls += (masses * shapes)[axes]
+        totals += masses[axes]
+    # A mode of the token masses alone moves no real one.
+    factors = pulls / np.maximum(modal_masses, 1e-3 * np.median(modal_masses) * (len(numbers) > 1))
+    return factors, factors * pulls / totals

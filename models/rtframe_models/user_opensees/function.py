@@ -1,0 +1,82 @@
+"""A function as the source of a structure."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from types import TracebackType
+from typing import Any
+
+from pydantic import ValidationError
+
+from rtframe import Quantity, StudyError
+from rtframe_models.opensees.runtime import opensees
+from rtframe_models.python_function.model import PythonFunction
+from rtframe_models.python_function.sources import Sources
+from rtframe_models.user_opensees.floors import FUNCTION_FORM
+from rtframe_models.user_opensees.watching import Watcher, watched_by
+
+Storeys = list[tuple[float, list[int]]]
+
+
+class Function:
+    def __init__(self, function: Any, files: list[str], folder: Path) -> None:
+        try:
+            self._model = PythonFunction(function=function, files=files)
+        except ValidationError:
+            raise StudyError('give a file and a function in it, such as "frame.py:build"', "function") from None
+        self._model.setup(folder)
+        self._builds_on_import = False
+
+    def checksums(self) -> Mapping[str, str]:
+        return self._model.checksums()
+
+    def load(self) -> Mapping[str, Quantity]:
+        opensees().wipe()
+        with watched_by(watcher := Watcher()):
+            inputs = self._model.load().inputs
+        self._builds_on_import = watcher.commands > 0
+        if inputs is None:
+            raise StudyError("name each of the function's inputs, with no **", "function")
+        return inputs
+
+    def call(self, inputs: Mapping[str, float], watcher: Watcher) -> Storeys:
+        """Python runs a module only once, so those that help to build are loaded again."""
+        ops, loaded = opensees(), set(sys.modules)
+        ops.wipe()
+        try:
+            with watched_by(watcher):
+                if self._builds_on_import:
+                    self._model.load()
+                returned: Any = self._model.evaluate(inputs)
+        except ops.OpenSeesError as error:
+            _end_at_the_users_line(error.__traceback__)
+            raise
+        finally:
+            for name in sys.modules.keys() - loaded:
+                if isinstance(getattr(sys.modules[name], "__loader__", None), Sources):
+                    _forget(name)
+        try:
+            storeys = [(float(height), [int(node) for node in nodes]) for height, nodes in returned]
+        except (TypeError, ValueError):
+            storeys = []
+        if not storeys:
+            raise StudyError(f"the function returned {repr(returned)[:60]}; {FUNCTION_FORM}", "function")
+        if ops.getTime() != 0:
+            cure = "leave it out, end it with ops.loadConst('-time', 0.0), or give the whole file as script"
+            raise StudyError(f"the function ran an analysis whose loads would be applied again; {cure}", "function")
+        return storeys
+
+
+def _end_at_the_users_line(trace: TracebackType | None) -> None:
+    """The last line of a traceback is reported, and would be that of the watcher."""
+    while trace and trace.tb_next:
+        if trace.tb_next.tb_frame.f_globals["__name__"] == Watcher.__module__:
+            trace.tb_next = None
+        trace = trace.tb_next
+
+
+def _forget(name: str) -> None:
+    package, _, child = name.rpartition(".")
+    del sys.modules[name]
+    if package in sys.modules:
+        vars(sys.modules[package]).pop(child, None)

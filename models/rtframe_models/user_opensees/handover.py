@@ -1,0 +1,144 @@
+"""What stays of a function's or a script's own loads, damping and solver, and what the user is told of each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from rtframe_models.opensees.runtime import opensees
+from rtframe_models.opensees.settings import Damping
+from rtframe_models.opensees.structure import GRAVITY_STEPS, FallsUnderGravity
+from rtframe_models.user_opensees.constraints import Handler
+from rtframe_models.user_opensees.inputs import ScriptError
+from rtframe_models.user_opensees.patterns import STEADY_SERIES, Pattern
+from rtframe_models.user_opensees.remarks import Remarks, listed
+from rtframe_models.user_opensees.takeover import Overrides, Takeover
+from rtframe_models.user_opensees.watching import ELEMENTAL, MODAL, RAYLEIGH, Watcher
+
+# Of a gravity pattern's load.
+SIDE_LOAD = 0.01
+
+
+@dataclass(frozen=True)
+class Handover:
+    handler: Handler
+    keeps_damping: bool
+    gravity_held: bool = False
+
+
+def from_function(watcher: Watcher, vertical: int, damping: Damping, is_set: bool, handler: Handler | None) -> Handover:
+    """`is_set` says whether the study gives `damping`."""
+    remarks, own, dimensions = watcher.remarks, watcher.damping, opensees().getNDM()[0]
+    for pattern in watcher.patterns.values():
+        lateral = pattern.is_lateral(vertical, dimensions)
+        if pattern.is_ground_motion or (lateral and pattern.series not in STEADY_SERIES and not pattern.applied):
+            opensees().remove("loadPattern", pattern.tag)
+            remarks.warnings.append(f"its own excitation, {pattern}, is left out; the record takes its place")
+        elif lateral:
+            remarks.warnings.append(
+                f"{pattern} pushes sideways, and is held as gravity is; remove it if it is left over"
+            )
+
+    keeps = not damping.ratio or (not is_set and bool(own.keys() - {RAYLEIGH}))
+    if keeps:
+        remarks.notes.append(f"kept: {_described(own)}" if own else "no damping")
+    elif replaced := {kind: place for kind, place in own.items() if kind != ELEMENTAL}:
+        remarks.warnings.append(
+            f"{_rayleigh(damping)} replaces its own {_described(replaced)}; damping.ratio = 0 keeps its own"
+        )
+    _tell_of_study_damping(remarks, own, damping, keeps)
+    return Handover(_handler(watcher.constraints.handler(handler), handler, remarks), keeps)
+
+
+def from_script(takeover: Takeover, overrides: Overrides, damping: Damping) -> Handover:
+    if takeover.pushed_at:
+        raise ScriptError(f"{takeover.pushed_at}: it pushes a model that has no mass; give it its masses before this")
+    if takeover.gravity_failed:
+        raise FallsUnderGravity
+    takeover.set_aside_lateral_loads()
+    remarks, own = takeover.remarks, takeover.damping
+    held = _tell_of_gravity(takeover, overrides)
+
+    keeps = not overrides.damping and (bool(own) or takeover.shakes)
+    if keeps and own:
+        remarks.notes.append(f"kept: {_described(own)}")
+    elif keeps:
+        remarks.warnings.append(
+            "the script shakes it with no damping but its materials', and so does this; damping adds some"
+        )
+    elif replaced := {kind: place for kind, place in own.items() if kind != ELEMENTAL}:
+        remarks.notes.append(f"set aside: {_described(replaced)}, since the study gives damping")
+    elif not overrides.damping:
+        until = f" before {takeover.stopped_at}" * bool(takeover.stopped_at)
+        remarks.warnings.append(f"the script gives no damping{until}, so {_rayleigh(damping)} is assumed; set damping")
+    _tell_of_study_damping(remarks, own, damping, keeps)
+
+    asked = overrides.handler or takeover.handler
+    if (handler := _handler(takeover.chosen_handler(), asked, remarks)) == takeover.handler:
+        remarks.notes[-1] = f"kept: {remarks.notes[-1]}"
+    for pattern in takeover.set_aside:
+        remarks.notes.append(
+            f"set aside: its {'ground motion' if pattern.is_ground_motion else 'lateral load'}, {pattern}"
+        )
+    recorders = f"{takeover.output['recorder']} recorder(s), " * bool(takeover.output["recorder"])
+    remarks.notes.append(f"set aside: {recorders}its plots, its prints and the files that it writes")
+    if takeover.stopped_at:
+        kind = "dynamic" if takeover.shakes else "lateral"
+        remarks.notes.append(f"set aside: its {kind} analysis ({takeover.stopped_at}), and all that follows")
+    return Handover(handler, keeps, held)
+
+
+def _tell_of_gravity(takeover: Takeover, overrides: Overrides) -> bool:
+    """Gives whether all of it is applied."""
+    remarks, patterns = takeover.remarks, list(takeover.patterns.values())
+    applied = [pattern for pattern in patterns if pattern.applied]
+    pending = [pattern for pattern in patterns if not pattern.applied and not pattern.held]
+    if pending and any(not pattern.held for pattern in applied):
+        raise ScriptError(f"{pending[0]} is never applied, and those before it are not held; add loadConst before it")
+    if pending:
+        opensees().setTime(0.0)
+    if applied and not overrides.gravity_steps:
+        remarks.notes.append(f"kept: its gravity analysis ({takeover.gravity_at}), of {_named(applied)}")
+    elif applied:
+        remarks.notes.append(f"gravity: {_named(applied)}, in {overrides.gravity_steps} steps in place of its own")
+    if pending:
+        remarks.notes.append(f"gravity: {_named(pending)}, which it never applies alone, in {GRAVITY_STEPS} steps")
+    if not patterns:
+        remarks.notes.append("gravity: none, since it defines no vertical load")
+    for pattern in patterns:
+        down = abs(pattern.net[takeover.vertical() - 1])
+        if pattern not in pending and not opensees().getLoadFactor(pattern.tag):
+            remarks.warnings.append(f"{pattern} carries no load, since the script holds it at a factor of 0")
+        elif sum(map(abs, pattern.net)) - down > SIDE_LOAD * down > 0:
+            remarks.warnings.append(f"{pattern} has side loads among those of gravity, and they stay in the analysis")
+    return not pending
+
+
+def _tell_of_study_damping(remarks: Remarks, own: dict[str, str], damping: Damping, keeps: bool) -> None:
+    if not keeps:
+        remarks.notes.append(f"damping: {_rayleigh(damping)}, at {listed(damping.periods)} times T1")
+        if ELEMENTAL in own:
+            remarks.warnings.append(f"its {ELEMENTAL} ({own[ELEMENTAL]}) cannot be taken away, and adds to the study's")
+
+
+def _handler(chosen: Handler, asked: Handler | None, remarks: Remarks) -> Handler:
+    if asked and chosen != asked:
+        remarks.warnings.append(
+            f"constraints {asked[0]} would drop or misplace some of its constraints, so {chosen[0]} is used"
+        )
+    remarks.notes.append(f"constraints {listed(chosen).replace(',', '')}")
+    return chosen
+
+
+def has_modal_damping(watcher: Watcher) -> bool:
+    return MODAL in watcher.damping and MODAL not in watcher.replaced_damping
+
+
+def _described(damping: dict[str, str]) -> str:
+    return " and ".join(f"{kind} ({place})" for kind, place in damping.items())
+
+
+def _rayleigh(damping: Damping) -> str:
+    return f"{100 * damping.ratio:g} % {RAYLEIGH}"
+
+
+def _named(patterns: Iterable[Pattern]) -> str:
+    return "pattern " + listed(pattern.tag for pattern in patterns)

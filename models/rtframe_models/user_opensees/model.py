@@ -1,0 +1,228 @@
+"""The keys of the `opensees` model type, and the way from a function or a script to a structure."""
+
+import hashlib
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PrivateAttr, model_validator
+
+from rtframe import Partial, Quantity, Signature, StudyError, Survey
+from rtframe_models.files import checksum_of, read_file
+from rtframe_models.opensees import time_history
+from rtframe_models.opensees.model import SHAKING_INPUTS, OpenSeesModel
+from rtframe_models.opensees.modes import Modes
+from rtframe_models.opensees.runtime import GRAVITY
+from rtframe_models.opensees.stepping import Equations
+from rtframe_models.opensees.structure import Builder, Structure, Variant
+from rtframe_models.user_opensees import description, handover
+from rtframe_models.user_opensees.constraints import PENALTIES, Handler
+from rtframe_models.user_opensees.domain import Domain, vertical_axis
+from rtframe_models.user_opensees.floors import METRES, Levels
+from rtframe_models.user_opensees.function import Function
+from rtframe_models.user_opensees.inputs import Inputs, ScriptError
+from rtframe_models.user_opensees.remarks import Remarks
+from rtframe_models.user_opensees.responses import Response
+from rtframe_models.user_opensees.script import RUNNERS, Run, Script
+from rtframe_models.user_opensees.takeover import Overrides
+from rtframe_models.user_opensees.watching import MODAL, Watcher, wrap_commands
+
+RESERVED = (*SHAKING_INPUTS, "record", "scaling_period", "median_before_scaling")
+# In m.
+NEGLIGIBLE_DISPLACEMENT = 1e-9
+MOST_NODES_IN_A_BAND = 400
+SPARSE_SYSTEMS = ("UmfPack", "SparseGeneral", "SparseGEN", "SuperLU")
+_OF_SCRIPTS = ("floors", "storey_heights", "gravity_steps")
+
+Nodes = Annotated[list[int], Field(min_length=1)]
+
+
+class UserOpenSees(OpenSeesModel):
+    """Your own OpenSees structure, shaken or pushed as rc_frame is. Its code runs with all your rights.
+
+    A script, in Tcl or Python, runs unchanged until its own lateral analysis. An input takes the place of the script's
+    value of that name. A function takes the inputs by name, defines the structure with its masses and gravity loads,
+    and returns (storey height, [nodes]) for each floor from the bottom.
+    """
+
+    INPUTS = SHAKING_INPUTS
+    RESPONSES = OpenSeesModel.RESPONSES | time_history.RESPONSES_BY_AXIS
+
+    script: str | None = Field(None, description="a whole .tcl or .py script, relative to the study")
+    function: str | Callable[..., Any] | None = Field(None, description='in place of a script: "file.py:name"')
+    length_unit: Literal["m", "cm", "mm", "in", "ft"] = Field(description="the model's, which fixes g; time is in s")
+    floors: list[Nodes] | None = Field(
+        None, min_length=1, description="the nodes of the base and of each floor; default: from supports and masses"
+    )
+    storey_heights: list[float] | None = Field(None, description="with floors, if the nodes have no elevations")
+    vertical: Literal["y", "z"] | None = Field(None, description="in 3D; default: from the supports and loads")
+    components: Literal[1, 2] = Field(1, description="2: each record's partner acts along the second horizontal axis")
+    responses: dict[str, Response] = Field({}, description="more peaks: { node, dof } or { element, response }")
+    constraints: Literal["Plain", "Transformation", "Penalty"] | None = Field(
+        None, description="the constraint handler; default: the script's own, or else one that suits the model"
+    )
+    gravity_steps: int | None = Field(None, ge=1, le=10_000, description="in place of the script's gravity analysis")
+    files: list[str] = Field([], description="other files that it reads; a change to one refuses a resume")
+
+    _source: Script | Function = PrivateAttr()
+    _checksums: dict[str, str] = PrivateAttr(default_factory=dict)
+    _inputs: Mapping[str, Quantity] = PrivateAttr(default_factory=dict)
+    _top_level: set[str] = PrivateAttr(default_factory=set)
+    _last_build: tuple[Remarks, Run | None] = PrivateAttr()
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if (self.script is None) == (self.function is None):
+            raise StudyError('give either script = "frame.tcl" or function = "frame.py:build"', "script")
+        if self.script is not None and Path(self.script).suffix.lower() not in RUNNERS:
+            raise StudyError('give a file that ends in .tcl or .py; "file.py:name" belongs under function', "script")
+        for key in _OF_SCRIPTS:
+            if self.function is not None and getattr(self, key) is not None:
+                raise StudyError("only a script takes this key; remove it", key)
+        if self.storey_heights is not None and len(self.floors or ()) - len(self.storey_heights) not in (0, 1):
+            raise StudyError("give floors too, and one height for each floor above the base", "storey_heights")
+        for name in self.responses:
+            if not name.isidentifier() or name in (*self.RESPONSES, *RESERVED):
+                raise StudyError("choose a name of letters, digits and _ that the model has not", f"responses.{name}")
+        return self
+
+    def setup(self, folder: Path) -> None:
+        super().setup(folder)
+        if self.script is None:
+            self._source = Function(self.function, self.files, folder)
+            self._checksums = dict(self._source.checksums())
+            return
+        folder = folder.resolve()
+        key, path = "script", Path(os.path.abspath(folder / self.script))  # noqa: PTH100
+        try:
+            content = read_file(path)
+            key = "files"
+            self._checksums = {name: checksum_of(folder / name) for name in self.files}
+        except StudyError as error:
+            raise StudyError(error.message, key) from None
+        is_damped = "damping" in self.model_fields_set
+        overrides = Overrides(is_damped, self._handler(), self.gravity_steps, self._vertical(), self._negligible())
+        self._source = Script(path, folder, overrides, {path: content})
+
+    def _handler(self) -> Handler | None:
+        return PENALTIES if self.constraints == "Penalty" else self.constraints and (self.constraints,)
+
+    def _vertical(self) -> int | None:
+        return {"y": 2, "z": 3, None: None}[self.vertical]
+
+    def _negligible(self) -> float:
+        return NEGLIGIBLE_DISPLACEMENT / METRES[self.length_unit]
+
+    def checksums(self) -> Mapping[str, str]:
+        checksums = {**super().checksums(), **self._checksums}
+        if isinstance(script := self._source, Script):
+            for path, content in script.files.items():
+                checksums[os.path.relpath(path, script.study_folder)] = hashlib.sha256(content).hexdigest()
+        return checksums
+
+    def load(self) -> Signature:
+        wrap_commands()
+        if isinstance(self._source, Function):
+            self._inputs = self._source.load()
+            if taken := [name for name in self._inputs if name in RESERVED]:
+                raise StudyError(f"the shaking uses the name {taken[0]}; rename the function's parameter", "function")
+            return super().load()
+        try:
+            found = self._source.run(Inputs(None)).inputs
+        except ScriptError as error:
+            raise StudyError(str(error), "script") from None
+        self._inputs = {name: Quantity(optional=True) for name in found.own if name not in RESERVED}
+        self._top_level = found.top_level
+        return super().load()
+
+    def _own_inputs(self) -> Mapping[str, Quantity]:
+        return self._inputs
+
+    def _paired(self) -> bool:
+        return self.components == 2
+
+    def _responses(self) -> Mapping[str, Quantity]:
+        by_axis = time_history.RESPONSES_BY_AXIS if self._paired() and not self.pushover else {}
+        return {**super()._responses(), **by_axis, **{name: each.quantity() for name, each in self.responses.items()}}
+
+    def survey_at(self, inputs: Mapping[str, Any]) -> Survey:
+        try:
+            return super().survey_at(inputs)
+        except ScriptError as error:
+            raise StudyError(str(error), "script") from None
+
+    def _described(self, inputs: Mapping[str, float], structure: Structure, modes: Modes) -> Survey:
+        (remarks, run), survey = self._last_build, super()._described(inputs, structure, modes)
+        step = None if self.pushover else time_history.longest_step(structure, modes, self.solver)
+        notes = [*remarks.notes, *description.structure_notes(structure, modes, self.length_unit, step)]
+        if run is None or not isinstance(self._source, Script):
+            return replace(survey, notes=tuple(notes), warnings=tuple(remarks.warnings))
+        warnings = (*remarks.warnings, *description.input_warnings(self._source, run))
+        files = {str(path): content for path, content in run.files.items()}
+        return replace(survey, notes=(*notes, *description.input_notes(run)), warnings=warnings, files=files)
+
+    def keep_survey(self, survey: Survey) -> None:
+        if isinstance(self._source, Script):
+            self._source.files = {Path(name): content for name, content in survey.files.items()} | self._source.files
+
+    def _analysed(self, inputs: Mapping[str, Any]) -> tuple[Mapping[str, Any] | Partial, time_history.Shaking | None]:
+        try:
+            return super()._analysed(inputs)
+        except ScriptError as error:
+            return Partial(str(error)), None
+
+    def _builder(self, inputs: Mapping[str, float]) -> Builder:
+        return partial(self._build, inputs)
+
+    def _build(self, inputs: Mapping[str, float], _: Variant) -> Structure:
+        is_damped = "damping" in self.model_fields_set
+        if isinstance(source := self._source, Function):
+            watcher, run = Watcher((MODAL,) * (is_damped and self.damping.ratio > 0)), None
+            storeys = source.call(inputs, watcher)
+            vertical = self._vertical() or vertical_axis(watcher.net_loads())
+            kept = handover.from_function(watcher, vertical, self.damping, is_damped, self._handler())
+        else:
+            run = source.run(Inputs(inputs, self._top_level))
+            watcher, vertical = run.takeover, run.takeover.vertical()
+            kept = handover.from_script(run.takeover, source.overrides, self.damping)
+        self._last_build = watcher.remarks, run
+
+        domain = Domain.read()
+        axes = self._axes(domain, vertical)
+        levels = Levels(domain, vertical, self.length_unit, watcher.remarks)
+        if run is None:
+            base, floors = levels.returned(storeys)
+        else:
+            base, floors = levels.named(self.floors, self.storey_heights) if self.floors else levels.found()
+        gravity = GRAVITY / METRES[self.length_unit]
+        is_sparse = run and run.takeover.system in SPARSE_SYSTEMS and len(domain.coordinates) > MOST_NODES_IN_A_BAND
+        return Structure(
+            floors,
+            gravity,
+            Equations(kept.handler, "UmfPack" if is_sparse else "BandGeneral", self._negligible()),
+            has_fibres=False,
+            base=base,
+            axes=axes,
+            vertical=vertical,
+            masses=domain.masses,
+            gravity_held=kept.gravity_held,
+            keeps_damping=kept.keeps_damping,
+            has_modal_damping=handover.has_modal_damping(watcher),
+            steps_by_modes=True,
+            probes={name: each.probe(f"responses.{name}", gravity) for name, each in self.responses.items()},
+        )
+
+    def _axes(self, domain: Domain, vertical: int) -> tuple[int, ...]:
+        if domain.dimensions < 3 and vertical == 3:
+            raise StudyError("only a 3D model has a z axis; remove this key", "vertical")
+        if domain.dimensions < 3 and self._paired():
+            raise StudyError("only a 3D model has two horizontal axes; remove this key", "components")
+        axes = (1, 5 - vertical)[: 1 if self.pushover else self.components]
+        for axis, key in zip(axes, ("function" if self.script is None else "script", "components"), strict=False):
+            if not domain.mass_along(axis):
+                cure = "give the nodes or the elements their masses, before any lateral analysis"
+                raise StudyError(f"no free node has mass along {description.AXES[axis - 1]}; {cure}", key)
+        return axes

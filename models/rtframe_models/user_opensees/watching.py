@@ -1,0 +1,159 @@
+"""Seeing the commands that a user's code gives OpenSees, for what the domain cannot tell afterwards."""
+
+import io
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from rtframe_models.opensees.runtime import opensees
+from rtframe_models.user_opensees.constraints import Constraints
+from rtframe_models.user_opensees.patterns import Pattern
+from rtframe_models.user_opensees.remarks import Remarks
+
+Arguments = tuple[Any, ...]
+RAYLEIGH, MODAL, ELEMENTAL = "Rayleigh damping", "modal damping", "damping on elements"
+DAMPING_COMMANDS = {
+    "rayleigh": RAYLEIGH,
+    "setElementRayleighDampingFactors": RAYLEIGH,
+    "setElementRayleighFactors": RAYLEIGH,
+    "modalDamping": MODAL,
+    "modalDampingQ": MODAL,
+}
+# These change nothing, and an analysis calls some at every step.
+_QUERIES = ("get", "nodeDisp", "nodeVel", "nodeAccel", "nodeReaction", "nodeCoord", "nodeEigenvector", "eleResponse")
+
+_watchers: list["Watcher | None"] = [None]
+
+
+@cache
+def wrap_commands() -> None:
+    """For good, and before the user's code is loaded: `from openseespy.opensees import *` keeps what it finds."""
+    ops = opensees()
+
+    def wrapped(name: str, real: Callable[..., Any]) -> Callable[..., Any]:
+        def command(*arguments: Any) -> Any:
+            watcher = _watchers[-1]
+            return real(*arguments) if watcher is None else watcher.command(name, arguments)
+
+        command.__name__ = name
+        return command
+
+    for name, real in list(vars(ops).items()):
+        if type(real) is type(len) and not name.startswith(_QUERIES):
+            _REAL[name] = real
+            setattr(ops, name, wrapped(name, real))
+
+
+_REAL: dict[str, Callable[..., Any]] = {}
+
+
+@contextmanager
+def watched_by(watcher: "Watcher") -> Iterator[None]:
+    _watchers.append(watcher)
+    try:
+        yield
+    finally:
+        _watchers.pop()
+
+
+def damping_of(name: str, arguments: Arguments) -> str | None:
+    if name == "region":
+        return RAYLEIGH if "-rayleigh" in arguments else None
+    return ELEMENTAL if name == "damping" else DAMPING_COMMANDS.get(name)
+
+
+def python_place() -> str:
+    """The innermost line of the caller's own code."""
+    frame = sys._getframe()
+    while frame.f_back and (
+        frame.f_globals.get("__package__") == __package__ or "-packages" in frame.f_code.co_filename
+    ):
+        frame = frame.f_back
+    return f"{frame.f_code.co_filename.rpartition('/')[2]}, line {frame.f_lineno}"
+
+
+class Watcher:
+    """Passes each command on, and keeps track of the patterns, the damping and the constraints."""
+
+    def __init__(self, replaced_damping: tuple[str, ...] = ()) -> None:
+        self.place: Callable[[], str] = python_place
+        self.replaced_damping = replaced_damping
+        """The kinds that never reach OpenSees."""
+        self.commands = 0
+        self.last_command = ""
+        self.start_model()
+
+    def start_model(self) -> None:
+        self.remarks = Remarks()
+        self.constraints = Constraints(self.remarks)
+        self.patterns: dict[int, Pattern] = {}
+        self.damping: dict[str, str] = {}
+        """Where each kind was last set."""
+        self._series: dict[int, str] = {}
+        self._pattern: Pattern | None = None
+
+    def command(self, name: str, arguments: Arguments) -> Any:
+        self.last_command = name
+        _watchers.append(None)
+        try:
+            return self._handle(name, arguments)
+        finally:
+            _watchers.pop()
+
+    def _handle(self, name: str, arguments: Arguments) -> Any:
+        if name in ("analysis", "eigen"):
+            self.constraints.handler(None)
+        return self._pass_on(name, arguments)
+
+    def _pass_on(self, name: str, arguments: Arguments) -> Any:
+        if kind := damping_of(name, arguments):
+            self.damping[kind] = self.place()
+            if kind in self.replaced_damping:
+                return None
+        self.commands += name != "wipe"
+        answer = self._send(name, arguments)
+        self._note(name, arguments)
+        if name == "eigen" and answer:
+            # ARPACK starts from a random vector, and damping must not depend on what this process did before.
+            return [float(f"{value:.8g}") for value in answer]
+        return answer
+
+    def _send(self, name: str, arguments: Arguments) -> Any:
+        return _REAL[name](*arguments)
+
+    def _note(self, name: str, arguments: Arguments) -> None:
+        match name, arguments:
+            case "wipe", _:
+                self.start_model()
+            case "timeSeries", (kind, tag, *_):
+                self._series[tag] = kind
+            case "pattern", (kind, tag, series, *_):
+                self._pattern = self.patterns[tag] = Pattern(tag, kind, self._series.get(series, ""), self.place())
+            case (("load" | "eleLoad" | "sp"), _) if self._pattern:
+                self._pattern.add(name, arguments)
+                self.constraints.imposes_displacements |= name == "sp" and bool(arguments[2])
+            case ("equalDOF", (retained, node, *_)) | ("rigidLink", ("bar" | "-bar", retained, node)):
+                self.constraints.tied(retained, node)
+            case ("rigidLink", (_, retained, *nodes)) | ("rigidDiaphragm", (_, retained, *nodes)):
+                for node in nodes:
+                    self.constraints.linked(retained, node)
+            case "remove", ("loadPattern" | "pattern", tag):
+                self.patterns.pop(tag, None)
+            case "remove", ("mp" | "MPconstraint", node):
+                self.constraints.released(node)
+            case (("analyze" | "reset"), _):
+                for pattern in self.patterns.values():
+                    pattern.applied = pattern.applied if pattern.held else name == "analyze"
+            case "loadConst", _:
+                for pattern in self.patterns.values():
+                    pattern.held = True
+
+    def refusal(self, messages: io.StringIO) -> str:
+        """Why OpenSees refused the last command, from what it has printed."""
+        lines = [line.strip() for line in messages.getvalue()[-400:].splitlines() if line.strip()]
+        return f"OpenSees refuses this {self.last_command}: {'; '.join(lines[-3:]) or 'it gives no cause'}"
+
+    def net_loads(self) -> list[float]:
+        return [sum(pattern.net[axis] for pattern in self.patterns.values()) for axis in range(3)]
