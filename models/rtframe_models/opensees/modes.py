@@ -7,7 +7,7 @@ import io
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,8 @@ from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.stepping import Stepper
 from rtframe_models.opensees.structure import Structure
 
-MOST_EQUATIONS_FOR_A_FULL_SOLUTION = 100
+# Where rigid links meet token masses, LAPACK's full solution can be wrong even in its lowest mode. ARPACK's is not.
+MOST_EQUATIONS_FOR_LAPACK, MOST_IF_ILL_SCALED = 300, 3
 MODE_COUNTS = (12, 48)
 # Of the mass along an axis: what the modes found should hold together, and what a sway holds alone.
 ENOUGH_MASS, MASS_OF_A_SWAY = 0.6, 0.05
@@ -25,7 +26,7 @@ LARGEST_EIGENVALUE = 1e12
 EQUAL_PERIODS = 1e-4
 TOKEN_MASS, TOKEN_NODES = 1e-9, 60
 # For a mode that makes the whole of a floor's acceleration. Average acceleration lengthens a period by 3.3 / steps^2.
-STEPS_A_PERIOD = 70
+STEPS_A_PERIOD = 50
 # Records hold little above 10 Hz, so a stiffer mode follows the ground without ringing.
 SHORTEST_SHAKEN_PERIOD = 0.1
 
@@ -65,11 +66,8 @@ class Modes:
 
 
 def find_modes(structure: Structure) -> Modes:
-    ops, equations = opensees(), structure.equations
-    if equations.constraints[0] == "Lagrange":
-        # Multipliers have neither mass nor stiffness of their own, which no eigen solver takes.
-        equations = replace(equations, constraints=("Auto", "-autoPenalty", 6.0))
-    Stepper.static(1.0, equations)
+    ops = opensees()
+    Stepper.static(1.0, structure.equations)
     for count in MODE_COUNTS:
         eigenvalues = _eigenvalues(structure, count)
         if min(eigenvalues.values(), default=0) <= 0:
@@ -91,10 +89,10 @@ def _eigenvalues(structure: Structure, count: int) -> dict[int, float]:
     """By the number of the mode."""
     ops = opensees()
     count = min(count, sum(bool(mass) for masses in structure.node_masses.values() for mass in masses))
-    if (size := _free_freedoms()) > MOST_EQUATIONS_FOR_A_FULL_SOLUTION:
+    if (size := free_freedoms()) > (MOST_IF_ILL_SCALED if structure.is_users else MOST_EQUATIONS_FOR_LAPACK):
         with _token_masses(structure):
             # ARPACK starts from a random vector, so its last digits depend on earlier analyses.
-            values = [float(f"{value:.6g}") for value in ops.eigen(count)]
+            values = [float(f"{value:.6g}") for value in ops.eigen(min(count, size - 1))]
     else:
         # It would complain of each mode that has no mass.
         with redirect_stderr(io.StringIO()):
@@ -102,7 +100,7 @@ def _eigenvalues(structure: Structure, count: int) -> dict[int, float]:
     return dict([each for each in enumerate(values, start=1) if abs(each[1]) < LARGEST_EIGENVALUE][:count])
 
 
-def _free_freedoms() -> int:
+def free_freedoms() -> int:
     """Before OpenSees has numbered them. A freedom that is held twice makes this too few."""
     ops = opensees()
     fixed = sum(len(ops.getFixedDOFs(node)) for node in ops.getFixedNodes())
@@ -117,8 +115,8 @@ def _token_masses(structure: Structure) -> Iterator[None]:
     nodes = ops.getNodeTags()
     own = {node: ops.nodeMass(node) for node in nodes[:: max(1, len(nodes) // TOKEN_NODES)]}
     for node, masses in own.items():
-        dimensions = len(ops.nodeCoord(node))
-        ops.mass(node, *(mass + token * (dof < dimensions) for dof, mass in enumerate(masses)))
+        dimensions, arm = len(ops.nodeCoord(node)), structure.floors[0].storey_height / 10
+        ops.mass(node, *(mass + token * (1 if dof < dimensions else arm**2) for dof, mass in enumerate(masses)))
     try:
         yield
     finally:

@@ -13,7 +13,8 @@ from rtframe_models.opensees.tracking import Motion
 LARGEST_JUMP = 2e-4
 # Times the peak ground acceleration, plus some g for impact. An undamped oscillator reaches 20 times under a record.
 LARGEST_AMPLIFICATION, IMPACT = 50.0, 20.0
-ENERGY_MARGIN = 4.0
+# The energy in springs and in motion together, over the largest kinetic energy until then.
+ENERGY_MARGIN = 3.0
 # In s: times g, the speed of a structure that is all but at rest.
 AT_REST = 0.005
 # The floors' energy says little if much of the mass lies elsewhere.
@@ -59,9 +60,11 @@ def _excess_energy(motion: Motion, structure: Structure, period: float) -> Flags
     if masses.sum() < LEAST_TRACKED_MASS * sum(along.values()):
         return np.zeros(1, bool)
     steps, moves = np.diff(motion.time), np.diff(motion.displacement, axis=0)
-    kinetic = (moves**2 @ masses).sum(axis=1) / (2 * steps**2)
+    kinetic = (moves**2 @ masses).sum(axis=1) / (2 * steps**2) + motion.vertical_energy[1:]
     ground = g * (motion.ground[:-1] + motion.ground[1:]) / 2
-    work = np.maximum.accumulate(np.cumsum(-(moves @ masses * ground).sum(axis=1)))
+    work = np.cumsum(-(moves @ masses * ground).sum(axis=1))
+    # The most that it held at some earlier time, plus the work since then, which leaves out what was dissipated before.
+    held = work + np.minimum.accumulate(ENERGY_MARGIN * np.maximum.accumulate(kinetic) - work)
     ground_speed = np.abs(np.cumsum(ground * steps[:, None], axis=0)).max(initial=0.0) + AT_REST * g
 
     heights = np.array([floor.storey_height for floor in structure.floors])
@@ -69,5 +72,5 @@ def _excess_energy(motion: Motion, structure: Structure, period: float) -> Flags
     by_gravity = MOST_LEANING_WEIGHT * (motion.drift[1:] ** 2 @ (above * heights)).sum(axis=1) / 2
     # As if the stiffness had turned wholly negative.
     by_softening = (2 * np.pi / period) ** 2 * (motion.displacement[1:] ** 2 @ masses).sum(axis=1) / 2
-    available = ENERGY_MARGIN * np.abs(work) + masses.sum() * ground_speed**2 / 2 + by_gravity + by_softening
+    available = held + masses.sum() * ground_speed**2 / 2 + by_gravity + by_softening
     return np.asarray(kinetic > available)

@@ -7,6 +7,9 @@ from pydantic import Field
 from rtframe import Schema
 
 PeriodShare = Annotated[float, Field(gt=0)]
+TrimStart = Annotated[
+    float, Field(ge=0, le=0.05, description="share of Arias intensity skipped at the start of the record (off: 0)")
+]
 
 
 class Damping(Schema):
@@ -30,9 +33,7 @@ class Solver(Schema):
         None, ge=1e-5, le=1, description="s; the longest step. Default: from the modes; for rc_frame, T1 / 20"
     )
     substeps: int = Field(1, ge=1, le=100, description="the fewest analysis steps in each step of the record")
-    trim_start: float = Field(
-        0.0005, ge=0, le=0.05, description="share of Arias intensity skipped at the start of the record (off: 0)"
-    )
+    trim_start: TrimStart = 0.0005
     trim_end: float = Field(
         0.01, ge=0, le=0.05, description="share skipped at its end, once no peak has grown for 4 T1 (off: 0)"
     )
@@ -42,6 +43,11 @@ class Solver(Schema):
     collapse_drift: float = Field(
         0.10, gt=0, le=1, description="storey drift ratio that counts as collapse and ends the analysis (off: 1)"
     )
+
+
+class UserSolver(Solver):
+    # A long period with little damping remembers the first, weak waves.
+    trim_start: TrimStart = 0.00001
 
 
 class Pushover(Schema):

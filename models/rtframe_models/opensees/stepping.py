@@ -35,7 +35,7 @@ class Equations:
 
     @property
     def unknowns(self) -> Sequence[str]:
-        # OpenSees does not scale the terms of penalties and multipliers for any unknown but the displacement.
+        # OpenSees does not scale the terms of penalties for any unknown but the displacement.
         return UNKNOWNS if self.constraints[0] in ("Plain", "Transformation") else ("D",)
 
     def define(self) -> None:

@@ -55,8 +55,8 @@ class Structure:
     """Whether the builder has applied the gravity loads itself."""
     keeps_damping: bool = False
     has_modal_damping: bool = False
-    steps_by_modes: bool = False
-    """Whether the step must follow the higher modes too, as it must where their damping is not known."""
+    is_users: bool = False
+    """Then its matrices may be ill scaled, and its higher modes may have little damping."""
     probes: Mapping[str, Probe] = field(default_factory=dict)
 
     @property

@@ -72,7 +72,7 @@ def analyse(
 
 def longest_step(structure: Structure, modes: Modes, solver: Solver) -> float:
     by_first_period = modes.period / FEWEST_STEPS_A_PERIOD
-    return solver.step or min(by_first_period, modes.longest_step(structure) if structure.steps_by_modes else math.inf)
+    return solver.step or min(by_first_period, modes.longest_step(structure) if structure.is_users else math.inf)
 
 
 def _add_damping(damping: Damping, period: float) -> None:
@@ -99,7 +99,7 @@ class Shaking:
         try:
             try:
                 self._follow_ground(step, refinement)
-                self._vibrate_freely(refinement * self._solver.substeps)
+                self._vibrate_freely(step, refinement)
             except NotConverged:
                 stuck = True
             self._tracker.look_for_collapse()
@@ -127,8 +127,10 @@ class Shaking:
         ground.remove(self._structure)
         tracker.stop_ground()
 
-    def _vibrate_freely(self, refinement: int) -> None:
-        steps_a_period = FEWEST_STEPS_A_PERIOD * refinement
+    def _vibrate_freely(self, step: float, refinement: int) -> None:
+        # In steps longer than the shaking's, cracks that open and close pump energy into modes with no damping.
+        by_step = math.ceil(self._period / step - 1e-9)
+        steps_a_period = refinement * max(FEWEST_STEPS_A_PERIOD * self._solver.substeps, by_step)
         for _ in range(round(self._solver.free_vibration * steps_a_period)):
             self._step(self._period / steps_a_period)
             self._free_steps.append(self._tracker.count - 1)

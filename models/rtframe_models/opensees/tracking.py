@@ -13,6 +13,10 @@ from rtframe_models.opensees.structure import Structure
 Floats = NDArray[np.float64]
 # With so few values in a step, NumPy's overhead would be most of the cost.
 STEPS_A_BLOCK = 24
+# Of the whole.
+TOKEN_MASS = 1e-6
+# The load on a node, over the weight of its vertical mass.
+MOST_FALLING_WEIGHT = 3.0
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Motion:
     probed: dict[str, Floats]
     """By time and component."""
     recoveries: Floats
+    vertical_energy: Floats
+    """The kinetic energy of vertical motion that no fall explains. It is 0 except at the last step of each block."""
 
 
 class Collapse(Exception):
@@ -50,10 +56,14 @@ class Tracker:
         nodes, self._shares = structure.level_shares()
         self._freedoms = [(node, axis) for axis in structure.axes for node in nodes]
         self._heights = np.array([floor.storey_height for floor in structure.floors])
-        # A row has the time, the count of recoveries, the displacements, the accelerations and the probes.
+        # A row has the time, the recoveries, the vertical energy, the displacements, the accelerations and the probes.
         widths = [len(self._freedoms)] * 2 + [len(probe.read()) for probe in structure.probes.values()]
-        self._columns = list(starmap(slice, pairwise(accumulate(widths, initial=2))))
+        self._columns = list(starmap(slice, pairwise(accumulate(widths, initial=3))))
         self._to_drifts = np.kron(np.eye(len(structure.axes)), np.diff(self._shares, axis=0).T / self._heights)
+        ops, up = opensees(), structure.vertical
+        lifted = {node: each[up - 1] for node, each in structure.node_masses.items() if len(each) >= up}
+        heavy = TOKEN_MASS * structure.weight / structure.gravity
+        self._lifted = [(node, mass, ops.nodeDisp(node, up)) for node, mass in lifted.items() if mass > heavy]
         self._blocks: list[Floats] = []
         self._rows: list[list[float]] = []
         self._ground_ends = np.inf
@@ -64,12 +74,23 @@ class Tracker:
         ops, freedoms = opensees(), self._freedoms
         self.time = ops.getTime()
         self.count += 1
-        row = [self.time, recoveries, *starmap(ops.nodeDisp, freedoms), *starmap(ops.nodeAccel, freedoms)]
+        row = [self.time, recoveries, 0.0, *starmap(ops.nodeDisp, freedoms), *starmap(ops.nodeAccel, freedoms)]
         for probe in self._structure.probes.values():
             row += probe.read()
         self._rows.append(row)
         if len(self._rows) == STEPS_A_BLOCK:
+            row[2] = self._vertical_energy()
             self.look_for_collapse()
+
+    def _vertical_energy(self) -> float:
+        ops, up, pull = opensees(), self._structure.vertical, MOST_FALLING_WEIGHT * self._structure.gravity
+        return max(
+            0.0,
+            sum(
+                mass * (ops.nodeVel(node, up) ** 2 / 2 - pull * max(0.0, at_rest - ops.nodeDisp(node, up)))
+                for node, mass, at_rest in self._lifted
+            ),
+        )
 
     def stop_ground(self) -> None:
         self._ground_ends = self.time
@@ -105,4 +126,5 @@ class Tracker:
             if probe.ground_axis in structure.axes:
                 probed[name] = probed[name] + ground[:, [structure.axes.index(probe.ground_axis)]]
         absolute = relative[:, :, 1:] / structure.gravity + ground[:, :, None]
-        return Motion(time, ground, moved, relative, np.diff(moved) / self._heights, absolute, probed, rows[:, 1])
+        drift = np.diff(moved) / self._heights
+        return Motion(time, ground, moved, relative, drift, absolute, probed, rows[:, 1], rows[:, 2])

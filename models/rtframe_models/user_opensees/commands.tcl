@@ -49,7 +49,7 @@ proc ::open {name {access r} args} {
     ::rtframe::tcl_open $name $access {*}$args
 }
 
-proc ::cd {{folder ~}} {::rtframe::tcl_cd [::rtframe::ask to_change $folder]}
+proc ::cd {{folder ~}} {::rtframe::tcl_cd [::rtframe::ask to_enter $folder]}
 
 proc ::file {operation args} {
     if {$operation in {mkdir delete copy rename link}} {

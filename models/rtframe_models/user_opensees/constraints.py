@@ -2,6 +2,7 @@
 
 OpenSees's own handlers drop some in silence. Plain knows only equalDOF, and follows a chain of them in one order alone.
 Transformation reads one constraint of each node, and misplaces a node that follows a follower.
+Lagrange, in 3.7, ends the process at a constraint that leaves a node any freedom.
 """
 
 from collections import Counter, defaultdict
@@ -35,7 +36,7 @@ class Constraints:
 
     def handler(self, asked: Handler | None) -> Handler:
         """The one asked for if it can serve. Ties are redrawn where that lets a handler follow them."""
-        if asked and asked not in (PLAIN, TRANSFORMATION):
+        if asked and asked[0] not in ("Plain", "Transformation", "Lagrange"):
             return asked
         only_ties = all(pair in self._ties and pair not in self._general for pair in _pairs())
         if only_ties:

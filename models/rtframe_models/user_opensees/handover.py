@@ -120,7 +120,9 @@ def _tell_of_study_damping(remarks: Remarks, own: dict[str, str], damping: Dampi
 
 
 def _handler(chosen: Handler, asked: Handler | None, remarks: Remarks) -> Handler:
-    if asked and chosen != asked:
+    if asked and asked[0] == "Lagrange":
+        remarks.notes.append("set aside: constraints Lagrange, which OpenSeesPy 3.7 cannot run; they hold all the same")
+    elif asked and chosen != asked:
         remarks.warnings.append(
             f"constraints {asked[0]} would drop or misplace some of its constraints, so {chosen[0]} is used"
         )

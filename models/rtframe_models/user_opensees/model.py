@@ -16,6 +16,7 @@ from rtframe_models.opensees import time_history
 from rtframe_models.opensees.model import SHAKING_INPUTS, OpenSeesModel
 from rtframe_models.opensees.modes import Modes
 from rtframe_models.opensees.runtime import GRAVITY
+from rtframe_models.opensees.settings import UserSolver
 from rtframe_models.opensees.stepping import Equations
 from rtframe_models.opensees.structure import Builder, Structure, Variant
 from rtframe_models.user_opensees import description, handover
@@ -27,14 +28,13 @@ from rtframe_models.user_opensees.inputs import Inputs, ScriptError
 from rtframe_models.user_opensees.remarks import Remarks
 from rtframe_models.user_opensees.responses import Response
 from rtframe_models.user_opensees.script import RUNNERS, Run, Script
+from rtframe_models.user_opensees.systems import fastest_system
 from rtframe_models.user_opensees.takeover import Overrides
 from rtframe_models.user_opensees.watching import MODAL, Watcher, wrap_commands
 
 RESERVED = (*SHAKING_INPUTS, "record", "scaling_period", "median_before_scaling")
 # In m.
 NEGLIGIBLE_DISPLACEMENT = 1e-9
-MOST_NODES_IN_A_BAND = 400
-SPARSE_SYSTEMS = ("UmfPack", "SparseGeneral", "SparseGEN", "SuperLU")
 _OF_SCRIPTS = ("floors", "storey_heights", "gravity_steps")
 
 Nodes = Annotated[list[int], Field(min_length=1)]
@@ -65,6 +65,7 @@ class UserOpenSees(OpenSeesModel):
         None, description="the constraint handler; default: the script's own, or else one that suits the model"
     )
     gravity_steps: int | None = Field(None, ge=1, le=10_000, description="in place of the script's gravity analysis")
+    solver: UserSolver = UserSolver()
     files: list[str] = Field([], description="other files that it reads; a change to one refuses a resume")
 
     _source: Script | Function = PrivateAttr()
@@ -198,11 +199,10 @@ class UserOpenSees(OpenSeesModel):
         else:
             base, floors = levels.named(self.floors, self.storey_heights) if self.floors else levels.found()
         gravity = GRAVITY / METRES[self.length_unit]
-        is_sparse = run and run.takeover.system in SPARSE_SYSTEMS and len(domain.coordinates) > MOST_NODES_IN_A_BAND
         return Structure(
             floors,
             gravity,
-            Equations(kept.handler, "UmfPack" if is_sparse else "BandGeneral", self._negligible()),
+            Equations(kept.handler, fastest_system(), self._negligible()),
             has_fibres=False,
             base=base,
             axes=axes,
@@ -211,7 +211,7 @@ class UserOpenSees(OpenSeesModel):
             gravity_held=kept.gravity_held,
             keeps_damping=kept.keeps_damping,
             has_modal_damping=handover.has_modal_damping(watcher),
-            steps_by_modes=True,
+            is_users=True,
             probes={name: each.probe(f"responses.{name}", gravity) for name, each in self.responses.items()},
         )
 

@@ -50,22 +50,20 @@ def unredirected() -> Iterator[None]:
 
 
 def _by_mirror(real: Callable[..., Any]) -> Callable[..., Any]:
-    opens = real.__name__ == "open"
-
     @wraps(real)
     def function(*arguments: Any, **keywords: Any) -> Any:
         scratch, (path, *rest) = _active[-1], arguments or (None,)
         if scratch is None or not isinstance(path, str | os.PathLike) or {"dir_fd", "opener"} & keywords.keys():
             return real(*arguments, **keywords)
-        name = os.fsdecode(path)
+        name, mode = os.fsdecode(path), rest[0] if rest else keywords.get("mode", "r")
         with unredirected():
-            if (
-                (mirrored := scratch.inside(name))
-                and opens
-                and not set("wax+") & set(rest[0] if rest else keywords.get("mode", "r"))
-            ):
-                mirrored = Path(scratch.to_read(name))
-        return real(path if mirrored in (None, Path(name).absolute()) else str(mirrored), *rest, **keywords)
+            if real.__name__ == "chdir":
+                name = scratch.to_enter(name)
+            elif real.__name__ == "open" and not set("wax+") & set(mode):
+                name = scratch.to_read(name)
+            else:
+                name = str(scratch.inside(name) or name)
+        return real(path if Path(name) == Path(os.fsdecode(path)).absolute() else name, *rest, **keywords)
 
     return function
 

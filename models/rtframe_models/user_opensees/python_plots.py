@@ -8,7 +8,17 @@ from typing import Any
 from rtframe_models.user_opensees.python_files import unredirected
 
 # Packages that only draw an OpenSees model. They need not be installed.
-VIEWERS = ("opsvis", "vfo", "openseespyvis", "openseespy.postprocessing", "opstool.vis", "pyvista", "plotly", "veux")
+VIEWERS = (
+    "opsvis",
+    "vfo",
+    "openseespyvis",
+    "openseespy.postprocessing",
+    "opstool.vis",
+    "pyvista",
+    "plotly",
+    "veux",
+    "IPython",
+)
 
 
 class Inert(ModuleType):

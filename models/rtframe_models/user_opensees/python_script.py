@@ -19,7 +19,7 @@ import numpy as np
 from rtframe import StudyError
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.user_opensees.inputs import Inputs, ScriptError
-from rtframe_models.user_opensees.python_files import redirected
+from rtframe_models.user_opensees.python_files import redirected, unredirected
 from rtframe_models.user_opensees.python_plots import VIEWERS, Inert, close_figures, silence_matplotlib
 from rtframe_models.user_opensees.python_rewriting import ASSIGNED, EXECUTED, compiled
 from rtframe_models.user_opensees.scratch import Scratch
@@ -33,9 +33,10 @@ def run_python(scratch: Scratch, takeover: Takeover, inputs: Inputs, messages: i
     np.random.seed(0)
     untouched = _random_state()
     importer, main = _Importer(scratch, inputs), ModuleType("__main__")
+    path = scratch.to_run(str(scratch.script))
     try:
         with importer.installed(main), redirected(scratch), watched_by(takeover):
-            importer.execute(scratch.to_run(str(scratch.script)), main)
+            importer.execute(path, main)
     except Stop:
         pass
     except (Exception, SystemExit) as error:
@@ -63,7 +64,8 @@ def _located(error: BaseException, files: set[str], takeover: Takeover, messages
     elif isinstance(error, opensees().OpenSeesError):
         what = takeover.refusal(messages)
     elif isinstance(error, ModuleNotFoundError):
-        what += f"; put it beside the script, or install it: {Path(sys.executable).name} -m pip install {error.name}"
+        package = str(error.name).partition(".")[0]
+        what += f"; put it beside the script, or install it: {Path(sys.executable).name} -m pip install {package}"
     places = [f"{Path(name).name}, line {line}: " for name, line in frames if name in files]
     return ScriptError("".join(places[-1:]) + what)
 
@@ -118,7 +120,8 @@ class _Importer(MetaPathFinder, Loader):
         if spec.origin is None or spec.origin.endswith(".py"):
             self._own_modules.add(fullname)
         if spec.origin and spec.origin.endswith(".py"):
-            spec.origin, spec.loader = self._scratch.to_run(spec.origin), self
+            with unredirected():
+                spec.origin, spec.loader = self._scratch.to_run(spec.origin), self
         return spec
 
     def create_module(self, spec: ModuleSpec) -> ModuleType | None:

@@ -8,7 +8,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Self
 
 from rtframe import StudyError
@@ -76,6 +76,11 @@ class Scratch:
             self._written.add(path)
         return str(self._made_real(path, keep))
 
+    def to_enter(self, name: str) -> str:
+        """A folder of the author's own machine stands for the script's."""
+        is_elsewhere = PureWindowsPath(name).drive or (Path(name).is_absolute() and not self.inside(name))
+        return str(self.script.parent) if is_elsewhere and not Path(name).is_dir() else self.to_change(name)
+
     def before_a_program(self) -> None:
         """What another program does cannot be seen, so at least its new files and deletions must stay here."""
         pending = [self.script.parent]
@@ -101,7 +106,7 @@ class Scratch:
         for folder in reversed([last, *last.parents]):
             if folder.is_relative_to(self._root) and folder.is_symlink() and folder.is_dir():
                 self._link_entries(folder, folder.resolve())
-            elif not folder.exists() and self.original(folder) in self._guarded[0].parents + self._guarded[1].parents:
+            elif not folder.exists() and any(self.original(folder) in each.parents for each in self._guarded):
                 folder.mkdir()
 
     def _link_entries(self, folder: Path, original: Path, most: int | None = None) -> None:

@@ -1,6 +1,5 @@
 """Letting a whole script build its model and apply gravity, and stopping it where its lateral analysis begins."""
 
-import contextlib
 import hashlib
 from collections import Counter
 from dataclasses import dataclass
@@ -12,9 +11,10 @@ from rtframe_models.opensees.structure import GRAVITY_TOLERANCE, apply_loads
 from rtframe_models.user_opensees.constraints import Handler
 from rtframe_models.user_opensees.domain import Domain, vertical_axis
 from rtframe_models.user_opensees.patterns import Pattern
+from rtframe_models.user_opensees.systems import fastest_system
 from rtframe_models.user_opensees.watching import MODAL, RAYLEIGH, Arguments, Watcher
 
-ANALYSIS_PARTS = ("numberer", "system", "test", "algorithm", "integrator")
+ANALYSIS_PARTS = ("test", "algorithm", "integrator")
 OUTPUT = (
     *("recorder", "record", "logFile", "printModel", "printGID", "printX", "database", "save", "setPrecision"),
     *("setMaxOpenFiles", "stripXML", "convertBinaryToText", "convertTextToBinary", "start", "stop"),
@@ -59,7 +59,6 @@ class Takeover(Watcher):
         super().start_model()
         self.set_aside: list[Pattern] = []
         self.handler: Handler | None = None
-        self.system = ""
         self.gravity_at = ""
         self.gravity_failed = False
         self.pushed_at = ""
@@ -119,13 +118,12 @@ class Takeover(Watcher):
                 self._transient = kind != "Static"
             case "wipeAnalysis", _:
                 self._wipe_analysis()
-            case _, (kind, *_) if name in ANALYSIS_PARTS:
+            case _ if name in ANALYSIS_PARTS:
                 self._parts[name] = arguments
-                self.system = kind if name == "system" else self.system
             case _ if name in INITIAL_CONDITIONS:
                 self._disturbed = True
             case _:
-                return name in GROUND_MOTION_PARTS
+                return name in (*GROUND_MOTION_PARTS, "numberer", "system")
         return True
 
     def vertical(self) -> int:
@@ -182,7 +180,7 @@ class Takeover(Watcher):
         """In place of the script's own steps. The time stays at 1, since a script may loop until it gets there."""
         if any(not pattern.applied for pattern in self.patterns.values()):
             opensees().setTime(0.0)
-            equations = Equations(self.chosen_handler(), negligible=self._overrides.negligible)
+            equations = Equations(self.chosen_handler(), fastest_system(), self._overrides.negligible)
             tolerance = GRAVITY_TOLERANCE * sum(map(abs, self.net_loads()))
             self.gravity_failed, self._defined = not apply_loads(tolerance, equations, steps), None
             self._note("analyze", ())
@@ -192,18 +190,15 @@ class Takeover(Watcher):
 
     def _define_analysis(self, for_steps: bool) -> None:
         """Whole, since OpenSeesPy refuses a new part of an analysis that Tcl would take."""
-        parts = {"numberer": ("RCM",), "system": ("BandGeneral",), "algorithm": ("Newton",)} | self._parts
-        if not for_steps:
-            parts = {"numberer": parts["numberer"], "system": parts["system"], "algorithm": ("Newton",)}
+        parts: dict[str, Arguments] = {"algorithm": ("Newton",), **(self._parts if for_steps else {})}
         kind = "Transient" if self._transient and for_steps else "Static"
         parts.setdefault("integrator", ("Newmark", 0.5, 0.25) if kind == "Transient" else ("LoadControl", 1.0))
         if self._defined == (wanted := (parts, kind, self.handler)):
             return
-        ops = opensees()
-        Equations(self.chosen_handler()).define()
+        # Only a full matrix can be handed to the script.
+        system = "FullGeneral" if self.last_command == "printA" else fastest_system()
+        Equations(self.chosen_handler(), system).define()
         for name, arguments in parts.items():
-            # A build may lack a solver or a numberer, and the answer does not depend on them.
-            with contextlib.suppress(*[ops.OpenSeesError] * (name in ("numberer", "system"))):
-                self._send(name, arguments)
-        ops.analysis(kind)
+            self._send(name, arguments)
+        opensees().analysis(kind)
         self._defined = wanted

@@ -55,6 +55,7 @@ class _Interpreter:
             "to_read": scratch.to_read,
             "to_run": scratch.to_run,
             "to_change": scratch.to_change,
+            "to_enter": scratch.to_enter,
             "before_a_program": scratch.before_a_program,
             "encoding": _encoding,
             "assigned": self._assigned,

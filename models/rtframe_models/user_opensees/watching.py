@@ -74,6 +74,16 @@ def python_place() -> str:
     return f"{frame.f_code.co_filename.rpartition('/')[2]}, line {frame.f_lineno}"
 
 
+class _OneEigenvalue(list[float]):
+    """Older OpenSeesPy gave a number for one mode, and scripts still use it so."""
+
+    def __float__(self) -> float:
+        return self[0]
+
+    def __pow__(self, exponent: float) -> Any:
+        return self[0] ** exponent
+
+
 class Watcher:
     """Passes each command on, and keeps track of the patterns, the damping and the constraints."""
 
@@ -117,7 +127,7 @@ class Watcher:
         self._note(name, arguments)
         if name == "eigen" and answer:
             # ARPACK starts from a random vector, and damping must not depend on what this process did before.
-            return [float(f"{value:.8g}") for value in answer]
+            return (_OneEigenvalue if len(answer) == 1 else list)(float(f"{value:.8g}") for value in answer)
         return answer
 
     def _send(self, name: str, arguments: Arguments) -> Any:
