@@ -41,5 +41,6 @@ bench-peers: .venv-bench/installed
 bench: bench-peers install
 	$(BIN)/python benchmarks/coordinator_cost.py
 	$(BIN)/python benchmarks/frame_speed.py
+	$(BIN)/python benchmarks/script_speed.py
 	$(BIN)/python benchmarks/rank_scaling.py
 	$(BIN)/python benchmarks/method_accuracy.py

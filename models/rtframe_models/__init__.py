@@ -15,12 +15,12 @@ def rtframe_models() -> "dict[str, type[Model]]":
     from rtframe_models.corrosion.model import Corrosion
     from rtframe_models.four_point.model import FourPointBending
     from rtframe_models.loads.model import LoadCombination
-    from rtframe_models.user_opensees.model import UserOpenSees
     from rtframe_models.python_function.model import PythonFunction
     from rtframe_models.rc_frame.model import RcFrame
     from rtframe_models.sections.bar_beam import FrpBarBeam
     from rtframe_models.sections.beam import RcBeam
     from rtframe_models.sections.column import FrpColumn
+    from rtframe_models.user_opensees.model import UserOpenSees
 
     return {
         "python": PythonFunction,

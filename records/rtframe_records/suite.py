@@ -16,7 +16,6 @@ from rtframe_records import p695
 from rtframe_records.files import read_file
 from rtframe_records.record import Record
 
-
 NEAREST_NAMES = 6
 
 

@@ -43,7 +43,7 @@ class GroundMotion:
         return np.column_stack([np.interp(times, own_times, values) for values in self.accelerations])
 
     def apply(self, structure: Structure) -> None:
-        """As forces on the masses. UniformExcitation counts the mass of some elements twice, and of others not at all."""
+        """As forces on the masses. UniformExcitation counts the mass of an elasticBeamColumn twice."""
         ops = opensees()
         for axis, values in zip(structure.axes, self.accelerations, strict=True):
             tag = FIRST_TAG + axis

@@ -24,6 +24,8 @@ SHAKING_INPUTS = {
 }
 LARGEST = 100.0
 
+Analysed = tuple[Mapping[str, Any] | Partial, History | None]
+
 
 class OpenSeesModel(Model):
     RESPONSES = time_history.RESPONSES | pushover.RESPONSES
@@ -56,9 +58,9 @@ class OpenSeesModel(Model):
         return False
 
     def _responses(self) -> Mapping[str, Quantity]:
-        return (pushover if self.pushover else time_history).RESPONSES
+        return pushover.RESPONSES if self.pushover else time_history.RESPONSES
 
-    def _described(self, inputs: Mapping[str, float], structure: Structure, modes: Modes) -> Survey:
+    def _described(self, structure: Structure, modes: Modes) -> Survey:
         """Of the structure that was built last."""
         return Survey(drawing=drawing_of(structure, modes))
 
@@ -99,24 +101,26 @@ class OpenSeesModel(Model):
         own = self._own_values(inputs)
         # The cases of a sweep over the intensity share one structure.
         if (key := tuple(own.items())) not in self._surveys:
-            try:
-                structure = under_gravity(self._builder(own), Variant(elastic_steel=True))
-            except FallsUnderGravity as fault:
-                return Survey(warnings=(f"with the variables at their medians, {fault}",))
-            self._surveys[key] = self._described(own, structure, find_modes(structure))
+            self._surveys[key] = self._surveyed(own)
         return self._surveys[key]
 
-    def evaluate(self, inputs: Mapping[str, Any]) -> Mapping[str, Any] | Partial:
-        return self._analysed(inputs)[0]
+    def _surveyed(self, inputs: Mapping[str, float]) -> Survey:
+        try:
+            structure = under_gravity(self._builder(inputs), Variant(elastic_steel=True))
+        except FallsUnderGravity as fault:
+            return Survey(warnings=(f"with the variables at their medians, {fault}",))
+        return self._described(structure, find_modes(structure))
 
-    def evaluate_with_history(self, inputs: Mapping[str, Any]) -> tuple[Mapping[str, Any] | Partial, History | None]:
-        outcome, shaking = self._analysed(inputs)
-        return outcome, shaking.history() if shaking else None
+    def evaluate(self, inputs: Mapping[str, Any]) -> Mapping[str, Any] | Partial:
+        return self._analysed(inputs, with_history=False)[0]
+
+    def evaluate_with_history(self, inputs: Mapping[str, Any]) -> Analysed:
+        return self._analysed(inputs, with_history=True)
 
     def _own_values(self, inputs: Mapping[str, Any]) -> dict[str, float]:
         return {name: inputs[name] for name in self._own_inputs() if name in inputs}
 
-    def _analysed(self, inputs: Mapping[str, Any]) -> tuple[Mapping[str, Any] | Partial, time_history.Shaking | None]:
+    def _analysed(self, inputs: Mapping[str, Any], with_history: bool) -> Analysed:
         build = self._builder(self._own_values(inputs))
         try:
             if self.pushover:
@@ -124,7 +128,7 @@ class OpenSeesModel(Model):
             shaking = self._shaken(build, inputs)
         except FallsUnderGravity as fault:
             return Partial(str(fault)), None
-        return shaking.outcome(), shaking
+        return shaking.outcome(), shaking.history() if with_history else None
 
     def _shaken(self, build: Builder, inputs: Mapping[str, Any]) -> time_history.Shaking:
         motions, scale, intensity = self._motions, inputs.get("scale", 1.0), inputs.get("intensity")

@@ -91,7 +91,7 @@ def _eigenvalues(structure: Structure, count: int) -> dict[int, float]:
     count = min(count, sum(bool(mass) for masses in structure.node_masses.values() for mass in masses))
     if (size := free_freedoms()) > (MOST_IF_ILL_SCALED if structure.is_users else MOST_EQUATIONS_FOR_LAPACK):
         with _token_masses(structure):
-            # ARPACK starts from a random vector, so its last digits depend on earlier analyses.
+            # ARPACK starts from a random vector, so its last digits can depend on earlier analyses.
             values = [float(f"{value:.6g}") for value in ops.eigen(min(count, size - 1))]
     else:
         # It would complain of each mode that has no mass.
@@ -112,7 +112,8 @@ def free_freedoms() -> int:
 def _token_masses(structure: Structure) -> Iterator[None]:
     """ARPACK needs more masses than the modes that it is asked for."""
     ops, token = opensees(), TOKEN_MASS * structure.weight / structure.gravity
-    nodes = ops.getNodeTags()
+    # OpenSees sets a mass only where a node has the builder's number of freedoms, which a joint's centre has not.
+    nodes = [node for node in ops.getNodeTags() if [len(ops.nodeMass(node))] == ops.getNDF()]
     own = {node: ops.nodeMass(node) for node in nodes[:: max(1, len(nodes) // TOKEN_NODES)]}
     for node, masses in own.items():
         dimensions, arm = len(ops.nodeCoord(node)), structure.floors[0].storey_height / 10

@@ -12,8 +12,8 @@ from rtframe_models.opensees.stepping import Equations, NotConverged, Stepper
 
 GRAVITY_STEPS = 10
 GRAVITY_TOLERANCE = 1e-8
-# Of the lateral patterns and their series; near the largest tag that OpenSees takes, so that no model has it.
-FIRST_TAG = 2_147_480_000
+# Of what rtframe adds to a model; near the largest tag that OpenSees takes, so that no model has it.
+FIRST_TAG = 2_140_000_000
 
 
 @dataclass(frozen=True)

@@ -29,13 +29,12 @@ def plots(results: Results) -> Iterator[Plot]:
     for model in dict.fromkeys(each["model"] for each in found):
         own = [each for each in found if each["model"] == model]
         # A sweep over a strength or a load moves the period and leaves the picture alike.
-        shapes = {repr([each["drawing"][key] for key in ("coordinates", "elements")]): each for each in own[::-1]}
-        drawn = [each for each in own if any(each is kept for kept in shapes.values())][:MOST_PLOTS]
-        names = case_names([each["case"] for each in own])
-        for each, name in zip(own, names, strict=True):
-            if any(each is kept for kept in drawn):
-                title = f"Structure and first mode: {model}" + f"; {name}" * bool(name and len(own) > 1)
-                yield Plot(title, partial(_draw, each["drawing"]), _CAPTION)
+        by_shape: dict[str, Plot] = {}
+        for each, name in zip(own, case_names([each["case"] for each in own]), strict=True):
+            title = f"Structure and first mode: {model}" + f"; {name}" * (len(own) > 1)
+            shape = repr([each["drawing"][key] for key in ("coordinates", "elements")])
+            by_shape.setdefault(shape, Plot(title, partial(_draw, each["drawing"]), _CAPTION))
+        yield from list(by_shape.values())[:MOST_PLOTS]
 
 
 def _draw(drawing: Mapping[str, Any], figure: Figure) -> None:
@@ -45,7 +44,7 @@ def _draw(drawing: Mapping[str, Any], figure: Figure) -> None:
     at_rest, moved = points @ view, (points + LARGEST_SWAY * size * sway) @ view
     width, height = np.ptp(np.vstack([at_rest, moved]), axis=0)
     figure.set_figheight(float(np.clip(0.9 + 4.4 * height / max(width, 1e-9), 2.6, 6.5)))
-    built, mode = figure.subplots(1, 2, sharex=True, sharey=True)
+    built, mode = figure.subplots(1, 2)
 
     _members(built, drawing, at_rest, "0.15")
     built.add_collection(LineCollection([at_rest[pair] for pair in drawing["ties"]], colors="C2", linestyles=":"))
@@ -61,12 +60,13 @@ def _draw(drawing: Mapping[str, Any], figure: Figure) -> None:
     _members(mode, drawing, at_rest, "0.85")
     _members(mode, drawing, moved, "C0")
     mode.set_title(f"first sway mode, T = {drawing['period']:.3g} s")
-    low, high = np.minimum(at_rest, moved).min(axis=0), np.maximum(at_rest, moved).max(axis=0)
-    margin = np.maximum(0.08 * max(width, height), [(0.6 * height - width) / 2, 0])
     for axes in (built, mode):
-        axes.set(aspect="equal", xlim=(low[0] - margin[0], high[0] + margin[0]))
-        axes.set_ylim(low[1] - margin[1], high[1] + margin[1])
+        axes.update_datalim(np.vstack([at_rest, moved]))
+        axes.margins(0.08)
+        axes.set_aspect("equal", adjustable="datalim")
         axes.grid(False)
+        if view is OBLIQUE:
+            axes.set(xticks=[], yticks=[], xlabel="x to the right; oblique view")
 
 
 def _members(axes: Axes, drawing: Mapping[str, Any], points: Any, colour: str) -> None:

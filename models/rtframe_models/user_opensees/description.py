@@ -20,9 +20,10 @@ def structure_notes(structure: Structure, modes: Modes, unit: str, step: float |
     yield f"base: nodes {listed(structure.base)}, whose motion is no drift" if structure.base else "base: the supports"
     for number, floor in enumerate(structure.floors, start=1):
         mass = sum(floor.masses.values())
-        yield f"floor {number}: nodes {listed(floor.masses)}; storey height {floor.storey_height:.5g} {unit}; mass {mass:.4g}"
-    total = sum(structure.masses_along(1).values())
-    yield f"total mass: {total:.5g}, a weight of {total * structure.gravity:.5g} with g = {structure.gravity:.5g} {unit}/s2"
+        height = f"{floor.storey_height:.5g} {unit}"
+        yield f"floor {number}: nodes {listed(floor.masses)}; storey height {height}; mass {mass:.4g}"
+    total, g = sum(structure.masses_along(1).values()), structure.gravity
+    yield f"total mass: {total:.5g}, a weight of {total * g:.5g} with g = {g:.5g} {unit}/s2"
     for axis, shares in zip(structure.axes, modes.mass_shares, strict=True):
         chief = np.flatnonzero(shares > 0.002)[:MOST_PERIODS]
         periods = ", ".join(f"{modes.periods[at]:.4g} s ({100 * shares[at]:.0f} %)" for at in chief)
@@ -45,7 +46,7 @@ def input_warnings(script: Script, run: Run) -> Iterator[str]:
         if name not in run.inputs.own:
             raise StudyError("with these inputs the script never sets this name; remove it", f"inputs.{name}")
         if len(own := run.inputs.own[name]) > 1:
-            yield f"the input {name} replaces {_own_values(own)}; if these are different things, rename one in the script"
+            yield f"the input {name} replaces {_own_values(own)}; if these are different things, rename one"
         other = value + 1 if float(value).is_integer() else 1.01 * value
         with suppress(ScriptError):
             again = script.run(Inputs({**values, name: other}, run.inputs.top_level))

@@ -55,6 +55,8 @@ def _masses(nodes: list[int], dimensions: int, fixed: dict[int, list[int]]) -> d
         for node, acceleration in own.items():
             ops.setNodeAccel(node, axis, acceleration + PROBING_ACCELERATION)
         found = np.subtract(forces(list(own), axis), before) / PROBING_ACCELERATION
+        if odd := [node for node, mass in zip(own, found, strict=True) if not np.isfinite(mass)]:
+            raise ArithmeticError(f"the force on the node {odd[0]} is not a number; check the elements that meet there")
         found[np.abs(found) < ROUND_OFF * np.abs(found).sum()] = 0.0
         for (node, acceleration), mass in zip(own.items(), found.tolist(), strict=True):
             ops.setNodeAccel(node, axis, acceleration)

@@ -74,7 +74,7 @@ class Levels:
         elif not self._depth:
             raise StudyError("the nodes have no elevations; give the height of each storey", "storey_heights")
         else:
-            has_base = marks[0] < self._ground + self._depth and len(levels) > 1
+            has_base = bool(marks[0] < self._ground + self._depth) and len(levels) > 1
             if not has_base:
                 self._remarks.warnings.append("floors starts above the supports, so they are taken as the base")
             heights = np.diff([self._ground] * (not has_base) + marks).tolist()

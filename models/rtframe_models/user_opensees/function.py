@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from types import TracebackType
 from typing import Any
 
 from pydantic import ValidationError
@@ -32,7 +31,7 @@ class Function:
 
     def load(self) -> Mapping[str, Quantity]:
         opensees().wipe()
-        with watched_by(watcher := Watcher()):
+        with watched_by(watcher := Watcher(metres=1.0)):
             inputs = self._model.load().inputs
         self._builds_on_import = watcher.commands > 0
         if inputs is None:
@@ -48,9 +47,6 @@ class Function:
                 if self._builds_on_import:
                     self._model.load()
                 returned: Any = self._model.evaluate(inputs)
-        except ops.OpenSeesError as error:
-            _end_at_the_users_line(error.__traceback__)
-            raise
         finally:
             for name in sys.modules.keys() - loaded:
                 if isinstance(getattr(sys.modules[name], "__loader__", None), Sources):
@@ -65,14 +61,6 @@ class Function:
             cure = "leave it out, end it with ops.loadConst('-time', 0.0), or give the whole file as script"
             raise StudyError(f"the function ran an analysis whose loads would be applied again; {cure}", "function")
         return storeys
-
-
-def _end_at_the_users_line(trace: TracebackType | None) -> None:
-    """The last line of a traceback is reported, and would be that of the watcher."""
-    while trace and trace.tb_next:
-        if trace.tb_next.tb_frame.f_globals["__name__"] == Watcher.__module__:
-            trace.tb_next = None
-        trace = trace.tb_next
 
 
 def _forget(name: str) -> None:

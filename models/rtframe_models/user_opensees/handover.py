@@ -120,8 +120,8 @@ def _tell_of_study_damping(remarks: Remarks, own: dict[str, str], damping: Dampi
 
 
 def _handler(chosen: Handler, asked: Handler | None, remarks: Remarks) -> Handler:
-    if asked and asked[0] == "Lagrange":
-        remarks.notes.append("set aside: constraints Lagrange, which OpenSeesPy 3.7 cannot run; they hold all the same")
+    if asked and chosen != asked and asked[0] not in ("Plain", "Transformation"):
+        remarks.notes.append(f"set aside: constraints {asked[0]}, with which OpenSeesPy can crash on such a model")
     elif asked and chosen != asked:
         remarks.warnings.append(
             f"constraints {asked[0]} would drop or misplace some of its constraints, so {chosen[0]} is used"

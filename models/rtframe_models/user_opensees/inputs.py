@@ -1,5 +1,6 @@
 """Putting a study's inputs in place of the values that a script sets."""
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -26,7 +27,8 @@ class Inputs:
         if name not in self.values or (name in self.top_level and not at_top):
             return own
         value, seen = self.values[name], self.own.setdefault(name, {})
-        if float(own) not in seen and not (seen and own == value):
+        # A later assignment may only hand on what the name already holds.
+        if not seen or not any(math.isclose(own, known, rel_tol=1e-6) for known in (*seen, value)):
             seen[float(own)] = place()
         # A count of storeys or fibres has to stay a whole number.
         return int(value) if isinstance(own, Integral) and float(value).is_integer() else value

@@ -13,28 +13,26 @@ from pydantic import Field, PrivateAttr, model_validator
 from rtframe import Partial, Quantity, Signature, StudyError, Survey
 from rtframe_models.files import checksum_of, read_file
 from rtframe_models.opensees import time_history
-from rtframe_models.opensees.model import SHAKING_INPUTS, OpenSeesModel
+from rtframe_models.opensees.model import SHAKING_INPUTS, Analysed, OpenSeesModel
 from rtframe_models.opensees.modes import Modes
 from rtframe_models.opensees.runtime import GRAVITY
 from rtframe_models.opensees.settings import UserSolver
-from rtframe_models.opensees.stepping import Equations
 from rtframe_models.opensees.structure import Builder, Structure, Variant
 from rtframe_models.user_opensees import description, handover
-from rtframe_models.user_opensees.constraints import PENALTIES, Handler
+from rtframe_models.user_opensees.constraints import Handler
 from rtframe_models.user_opensees.domain import Domain, vertical_axis
+from rtframe_models.user_opensees.equations import equations_for
 from rtframe_models.user_opensees.floors import METRES, Levels
+from rtframe_models.user_opensees.forking import in_a_copy
 from rtframe_models.user_opensees.function import Function
 from rtframe_models.user_opensees.inputs import Inputs, ScriptError
 from rtframe_models.user_opensees.remarks import Remarks
 from rtframe_models.user_opensees.responses import Response
 from rtframe_models.user_opensees.script import RUNNERS, Run, Script
-from rtframe_models.user_opensees.systems import fastest_system
 from rtframe_models.user_opensees.takeover import Overrides
 from rtframe_models.user_opensees.watching import MODAL, Watcher, wrap_commands
 
 RESERVED = (*SHAKING_INPUTS, "record", "scaling_period", "median_before_scaling")
-# In m.
-NEGLIGIBLE_DISPLACEMENT = 1e-9
 _OF_SCRIPTS = ("floors", "storey_heights", "gravity_steps")
 
 Nodes = Annotated[list[int], Field(min_length=1)]
@@ -105,17 +103,16 @@ class UserOpenSees(OpenSeesModel):
         except StudyError as error:
             raise StudyError(error.message, key) from None
         is_damped = "damping" in self.model_fields_set
-        overrides = Overrides(is_damped, self._handler(), self.gravity_steps, self._vertical(), self._negligible())
+        overrides = Overrides(
+            is_damped, self._handler(), self.gravity_steps, self._vertical(), METRES[self.length_unit]
+        )
         self._source = Script(path, folder, overrides, {path: content})
 
     def _handler(self) -> Handler | None:
-        return PENALTIES if self.constraints == "Penalty" else self.constraints and (self.constraints,)
+        return (self.constraints,) if self.constraints else None
 
     def _vertical(self) -> int | None:
         return {"y": 2, "z": 3, None: None}[self.vertical]
-
-    def _negligible(self) -> float:
-        return NEGLIGIBLE_DISPLACEMENT / METRES[self.length_unit]
 
     def checksums(self) -> Mapping[str, str]:
         checksums = {**super().checksums(), **self._checksums}
@@ -132,7 +129,7 @@ class UserOpenSees(OpenSeesModel):
                 raise StudyError(f"the shaking uses the name {taken[0]}; rename the function's parameter", "function")
             return super().load()
         try:
-            found = self._source.run(Inputs(None)).inputs
+            found = in_a_copy(partial(_names_in, self._source))
         except ScriptError as error:
             raise StudyError(str(error), "script") from None
         self._inputs = {name: Quantity(optional=True) for name in found.own if name not in RESERVED}
@@ -149,14 +146,14 @@ class UserOpenSees(OpenSeesModel):
         by_axis = time_history.RESPONSES_BY_AXIS if self._paired() and not self.pushover else {}
         return {**super()._responses(), **by_axis, **{name: each.quantity() for name, each in self.responses.items()}}
 
-    def survey_at(self, inputs: Mapping[str, Any]) -> Survey:
+    def _surveyed(self, inputs: Mapping[str, float]) -> Survey:
         try:
-            return super().survey_at(inputs)
+            return in_a_copy(partial(super()._surveyed, inputs))
         except ScriptError as error:
             raise StudyError(str(error), "script") from None
 
-    def _described(self, inputs: Mapping[str, float], structure: Structure, modes: Modes) -> Survey:
-        (remarks, run), survey = self._last_build, super()._described(inputs, structure, modes)
+    def _described(self, structure: Structure, modes: Modes) -> Survey:
+        (remarks, run), survey = self._last_build, super()._described(structure, modes)
         step = None if self.pushover else time_history.longest_step(structure, modes, self.solver)
         notes = [*remarks.notes, *description.structure_notes(structure, modes, self.length_unit, step)]
         if run is None or not isinstance(self._source, Script):
@@ -169,9 +166,9 @@ class UserOpenSees(OpenSeesModel):
         if isinstance(self._source, Script):
             self._source.files = {Path(name): content for name, content in survey.files.items()} | self._source.files
 
-    def _analysed(self, inputs: Mapping[str, Any]) -> tuple[Mapping[str, Any] | Partial, time_history.Shaking | None]:
+    def _analysed(self, inputs: Mapping[str, Any], with_history: bool) -> Analysed:
         try:
-            return super()._analysed(inputs)
+            return in_a_copy(partial(super()._analysed, inputs, with_history))
         except ScriptError as error:
             return Partial(str(error)), None
 
@@ -181,7 +178,7 @@ class UserOpenSees(OpenSeesModel):
     def _build(self, inputs: Mapping[str, float], _: Variant) -> Structure:
         is_damped = "damping" in self.model_fields_set
         if isinstance(source := self._source, Function):
-            watcher, run = Watcher((MODAL,) * (is_damped and self.damping.ratio > 0)), None
+            watcher, run = Watcher(METRES[self.length_unit], (MODAL,) * (is_damped and self.damping.ratio > 0)), None
             storeys = source.call(inputs, watcher)
             vertical = self._vertical() or vertical_axis(watcher.net_loads())
             kept = handover.from_function(watcher, vertical, self.damping, is_damped, self._handler())
@@ -202,7 +199,7 @@ class UserOpenSees(OpenSeesModel):
         return Structure(
             floors,
             gravity,
-            Equations(kept.handler, fastest_system(), self._negligible()),
+            equations_for(kept.handler, watcher.constraints),
             has_fibres=False,
             base=base,
             axes=axes,
@@ -226,3 +223,7 @@ class UserOpenSees(OpenSeesModel):
                 cure = "give the nodes or the elements their masses, before any lateral analysis"
                 raise StudyError(f"no free node has mass along {description.AXES[axis - 1]}; {cure}", key)
         return axes
+
+
+def _names_in(script: Script) -> Inputs:
+    return script.run(Inputs(None)).inputs

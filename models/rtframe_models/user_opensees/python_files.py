@@ -27,13 +27,14 @@ def redirected(scratch: Scratch) -> Iterator[None]:
     """Audit hooks see every way to open a file, but cannot change its path, which an absolute one needs."""
     _add_hook()
     opener = _by_mirror(builtins.open)
+    in_os: dict[str, Any] = {name: _by_mirror(getattr(os, name)) for name in ("mkdir", "chdir", "remove")}
     _active.append(scratch)
     try:
         with (
             mock.patch.object(builtins, "open", opener),
             mock.patch.object(io, "open", opener),
             mock.patch.object(shutil, "rmtree", _by_mirror(shutil.rmtree)),
-            mock.patch.multiple(os, **{name: _by_mirror(getattr(os, name)) for name in ("mkdir", "chdir", "remove")}),
+            mock.patch.multiple(os, **in_os),
         ):
             yield
     finally:

@@ -22,7 +22,7 @@ from rtframe_models.user_opensees.inputs import Inputs, ScriptError
 from rtframe_models.user_opensees.python_files import redirected, unredirected
 from rtframe_models.user_opensees.python_plots import VIEWERS, Inert, close_figures, silence_matplotlib
 from rtframe_models.user_opensees.python_rewriting import ASSIGNED, EXECUTED, compiled
-from rtframe_models.user_opensees.scratch import Scratch
+from rtframe_models.user_opensees.scratch import Scratch, is_library
 from rtframe_models.user_opensees.takeover import Stop, Takeover
 from rtframe_models.user_opensees.watching import python_place, watched_by
 
@@ -84,7 +84,7 @@ class _Importer(MetaPathFinder, Loader):
         # `opensees` is the name of the module in OpenSees's own examples.
         replaced = {"__main__": main, "opensees": opensees()}
         hidden = {name: sys.modules.get(name) for name in (*replaced, *self._shadowed())}
-        changes = {
+        changes: dict[str, Any] = {
             "path": [str(self._scratch.script.parent), *sys.path],
             "meta_path": [self, *sys.meta_path],
             "path_importer_cache": dict(sys.path_importer_cache),
@@ -92,7 +92,7 @@ class _Importer(MetaPathFinder, Loader):
             "dont_write_bytecode": True,
             "stdout": io.TextIOWrapper(io.BytesIO(), errors="ignore"),
         }
-        hooks = {ASSIGNED: self._assigned, EXECUTED: self._executed, "input": lambda *_: ""}
+        hooks: dict[str, Any] = {ASSIGNED: self._assigned, EXECUTED: self._executed, "input": lambda *_: ""}
         for name in hidden:
             sys.modules.pop(name, None)
         sys.modules.update(replaced)
@@ -107,7 +107,7 @@ class _Importer(MetaPathFinder, Loader):
     def _shadowed(self) -> list[str]:
         """Loaded modules that have the name of a file beside the script, as another model's helpers may."""
         beside = {path.stem for path in self._scratch.script.parent.glob("*.py")} - sys.stdlib_module_names
-        return [name for name in beside if "-packages" not in str(getattr(sys.modules.get(name), "__file__", ""))]
+        return [name for name in beside if not is_library(str(getattr(sys.modules.get(name), "__file__", "")))]
 
     def find_spec(self, fullname: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
         if any(f"{fullname}.".startswith(f"{viewer}.") for viewer in VIEWERS):

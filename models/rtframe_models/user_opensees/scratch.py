@@ -18,6 +18,10 @@ FOLDERS_ABOVE, MOST_ENTRIES = 3, 2000
 LARGEST_KEPT_FILE = 32 * 2**20
 
 
+def is_library(path: str) -> bool:
+    return "-packages" in path or path.startswith(f"{sys.base_prefix}/lib")
+
+
 class Scratch:
     def __init__(self, script: Path, study_folder: Path, kept: Mapping[Path, bytes]) -> None:
         """`kept` has the files as they were when the run began, so that an edit cannot mix two models."""
@@ -51,8 +55,8 @@ class Scratch:
         path = Path(os.path.abspath(name))  # noqa: PTH100
         if path.is_relative_to(self._root):
             return path
-        is_library = "-packages" in str(path) or path.is_relative_to(Path(sys.base_prefix) / "lib")
-        return self._mirrored(path) if any(map(path.is_relative_to, self._guarded)) and not is_library else None
+        is_users = any(map(path.is_relative_to, self._guarded)) and not is_library(str(path))
+        return self._mirrored(path) if is_users else None
 
     def to_read(self, name: str) -> str:
         if (path := self.inside(name)) is None:

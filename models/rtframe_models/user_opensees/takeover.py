@@ -2,16 +2,15 @@
 
 import hashlib
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rtframe_models.opensees.runtime import opensees
-from rtframe_models.opensees.stepping import Equations
 from rtframe_models.opensees.structure import GRAVITY_TOLERANCE, apply_loads
 from rtframe_models.user_opensees.constraints import Handler
 from rtframe_models.user_opensees.domain import Domain, vertical_axis
+from rtframe_models.user_opensees.equations import equations_for
 from rtframe_models.user_opensees.patterns import Pattern
-from rtframe_models.user_opensees.systems import fastest_system
 from rtframe_models.user_opensees.watching import MODAL, RAYLEIGH, Arguments, Watcher
 
 ANALYSIS_PARTS = ("test", "algorithm", "integrator")
@@ -40,7 +39,8 @@ class Overrides:
     handler: Handler | None
     gravity_steps: int | None
     vertical: int | None
-    negligible: float
+    metres: float
+    """The unit of length."""
 
 
 class Takeover(Watcher):
@@ -53,7 +53,7 @@ class Takeover(Watcher):
         self.digest = hashlib.sha256()
         """Of all that reached OpenSees."""
         self._wipe_due = False
-        super().__init__((RAYLEIGH, MODAL) * overrides.damping)
+        super().__init__(overrides.metres, (RAYLEIGH, MODAL) * overrides.damping)
 
     def start_model(self) -> None:
         super().start_model()
@@ -180,7 +180,7 @@ class Takeover(Watcher):
         """In place of the script's own steps. The time stays at 1, since a script may loop until it gets there."""
         if any(not pattern.applied for pattern in self.patterns.values()):
             opensees().setTime(0.0)
-            equations = Equations(self.chosen_handler(), fastest_system(), self._overrides.negligible)
+            equations = equations_for(self.chosen_handler(), self.constraints)
             tolerance = GRAVITY_TOLERANCE * sum(map(abs, self.net_loads()))
             self.gravity_failed, self._defined = not apply_loads(tolerance, equations, steps), None
             self._note("analyze", ())
@@ -195,9 +195,9 @@ class Takeover(Watcher):
         parts.setdefault("integrator", ("Newmark", 0.5, 0.25) if kind == "Transient" else ("LoadControl", 1.0))
         if self._defined == (wanted := (parts, kind, self.handler)):
             return
+        equations = equations_for(self.chosen_handler(), self.constraints)
         # Only a full matrix can be handed to the script.
-        system = "FullGeneral" if self.last_command == "printA" else fastest_system()
-        Equations(self.chosen_handler(), system).define()
+        (replace(equations, system="FullGeneral") if self.last_command == "printA" else equations).define()
         for name, arguments in parts.items():
             self._send(name, arguments)
         opensees().analysis(kind)

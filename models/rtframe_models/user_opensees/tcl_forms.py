@@ -131,7 +131,7 @@ def _plain_form(name: str, values: list[Any]) -> list[Any]:
             return ["basic", *(word for key in ("-ndm", "-ndf") if key in given for word in (key, given[key]))]
         case "pattern", [kind, tag, *_]:
             return [kind, tag]
-        case (("load" | "mass" | "fix"), [int(node), *rest]) if node in ops.getNodeTags():
+        case (("load" | "mass" | "fix"), [int(node), *rest]):
             # Values beyond the node's degrees of freedom are ignored, where OpenSeesPy would drop the whole load.
             numbers = list(takewhile(lambda value: not isinstance(value, str), rest))
             if name == "load" and (options := rest[len(numbers) :]):
@@ -141,7 +141,7 @@ def _plain_form(name: str, values: list[Any]) -> list[Any]:
             return [node, *numbers[:freedoms]]
         case "nodeCoord", [node, "x" | "y" | "z" | "X" | "Y" | "Z" as axis]:
             return [node, "xyz".index(axis.lower()) + 1]
-        case "equalDOF", [retained, constrained] if constrained in ops.getNodeTags():
+        case "equalDOF", [retained, constrained]:
             return [retained, constrained, *range(1, len(ops.nodeDisp(constrained)) + 1)]
         case "rigidLink", [str(kind), *nodes]:
             return [kind.removeprefix("-"), *nodes]

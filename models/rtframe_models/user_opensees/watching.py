@@ -25,6 +25,7 @@ DAMPING_COMMANDS = {
 _QUERIES = ("get", "nodeDisp", "nodeVel", "nodeAccel", "nodeReaction", "nodeCoord", "nodeEigenvector", "eleResponse")
 
 _watchers: list["Watcher | None"] = [None]
+_REAL: dict[str, Callable[..., Any]] = {}
 
 
 @cache
@@ -44,9 +45,6 @@ def wrap_commands() -> None:
         if type(real) is type(len) and not name.startswith(_QUERIES):
             _REAL[name] = real
             setattr(ops, name, wrapped(name, real))
-
-
-_REAL: dict[str, Callable[..., Any]] = {}
 
 
 @contextmanager
@@ -87,7 +85,9 @@ class _OneEigenvalue(list[float]):
 class Watcher:
     """Passes each command on, and keeps track of the patterns, the damping and the constraints."""
 
-    def __init__(self, replaced_damping: tuple[str, ...] = ()) -> None:
+    def __init__(self, metres: float, replaced_damping: tuple[str, ...] = ()) -> None:
+        """`metres` is the model's unit of length."""
+        self._metres = metres
         self.place: Callable[[], str] = python_place
         self.replaced_damping = replaced_damping
         """The kinds that never reach OpenSees."""
@@ -97,7 +97,7 @@ class Watcher:
 
     def start_model(self) -> None:
         self.remarks = Remarks()
-        self.constraints = Constraints(self.remarks)
+        self.constraints = Constraints(self.remarks, self._metres)
         self.patterns: dict[int, Pattern] = {}
         self.damping: dict[str, str] = {}
         """Where each kind was last set."""
@@ -113,7 +113,7 @@ class Watcher:
             _watchers.pop()
 
     def _handle(self, name: str, arguments: Arguments) -> Any:
-        if name in ("analysis", "eigen"):
+        if name in ("analysis", "analyze", "eigen") and self.constraints.waiting:
             self.constraints.handler(None)
         return self._pass_on(name, arguments)
 
@@ -125,12 +125,14 @@ class Watcher:
         self.commands += name != "wipe"
         answer = self._send(name, arguments)
         self._note(name, arguments)
-        if name == "eigen" and answer:
-            # ARPACK starts from a random vector, and damping must not depend on what this process did before.
-            return (_OneEigenvalue if len(answer) == 1 else list)(float(f"{value:.8g}") for value in answer)
-        return answer
+        return _OneEigenvalue(answer) if name == "eigen" and answer and len(answer) == 1 else answer
 
     def _send(self, name: str, arguments: Arguments) -> Any:
+        match name, arguments:
+            case "equalDOF", (retained, node, *dofs) if dofs:
+                return self.constraints.tie(retained, node, dofs)
+            case "rigidLink", ("bar", retained, node):
+                return self.constraints.tie(retained, node, range(1, len(opensees().nodeCoord(node)) + 1))
         return _REAL[name](*arguments)
 
     def _note(self, name: str, arguments: Arguments) -> None:
@@ -139,14 +141,15 @@ class Watcher:
                 self.start_model()
             case "timeSeries", (kind, tag, *_):
                 self._series[tag] = kind
-            case "pattern", (kind, tag, series, *_):
+            case "pattern", (kind, tag, *others):
+                series = others[0] if others else 0
                 self._pattern = self.patterns[tag] = Pattern(tag, kind, self._series.get(series, ""), self.place())
             case (("load" | "eleLoad" | "sp"), _) if self._pattern:
                 self._pattern.add(name, arguments)
                 self.constraints.imposes_displacements |= name == "sp" and bool(arguments[2])
-            case ("equalDOF", (retained, node, *_)) | ("rigidLink", ("bar" | "-bar", retained, node)):
-                self.constraints.tied(retained, node)
-            case ("rigidLink", (_, retained, *nodes)) | ("rigidDiaphragm", (_, retained, *nodes)):
+            case "element", (str(kind), *_) if kind.lower() in ("joint2d", "joint3d"):
+                self.constraints.has_joints = True
+            case ("rigidLink", ("beam", retained, *nodes)) | ("rigidDiaphragm", (_, retained, *nodes)):
                 for node in nodes:
                     self.constraints.linked(retained, node)
             case "remove", ("loadPattern" | "pattern", tag):

@@ -1,15 +1,27 @@
-"""Choosing the linear solver. It changes no answer, and in a frame of hinges it changes the time a hundredfold."""
+"""Choosing how OpenSees solves a user's model."""
 
 import numpy as np
 
 from rtframe_models.opensees.modes import free_freedoms
 from rtframe_models.opensees.runtime import opensees
+from rtframe_models.opensees.stepping import Equations
+from rtframe_models.user_opensees.constraints import PENALTIES, Constraints, Handler
 
+# In m.
+NEGLIGIBLE_DISPLACEMENT = 1e-9
 # Where each stopped being the fastest, on public steel and concrete frames.
 MOST_IN_ANY_BAND, WIDEST_BAND, MOST_FOR_SUPERLU = 100, 30, 1200
 
 
-def fastest_system() -> str:
+def equations_for(handler: Handler, constraints: Constraints) -> Equations:
+    if handler == PENALTIES:
+        # This handler holds the supports exactly.
+        handler = ("Auto", "-userPenalty", constraints.penalty())
+    return Equations(handler, _fastest_system(), NEGLIGIBLE_DISPLACEMENT / constraints.metres)
+
+
+def _fastest_system() -> str:
+    """It changes no answer, and in a frame of hinges it changes the time a hundredfold."""
     # OpenSees's numberer does not see constraints, so they can stretch the band over the whole matrix.
     if (size := free_freedoms()) <= MOST_IN_ANY_BAND or (
         not opensees().getConstrainedNodes() and _band() <= WIDEST_BAND
