@@ -17,10 +17,10 @@ import numpy as np
 import rtframe_records
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.user_opensees.model import UserOpenSees
-from table import print_table
+from table import header, row
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
-RECORDS, STEP, REPEATS = ("p695:NIS000", "p695:MUL279", "p695:PEL090"), 0.005, 3
+RECORDS, STEP, REPEATS = ("p695:NIS000", "p695:MUL279", "p695:PEL090"), 0.005, 2
 WHOLE_RECORD = {"trim_start": 0, "trim_end": 0}
 
 # So small that rtframe's own work in each step counts most.
@@ -54,14 +54,17 @@ def under(record, text):
     steps = round(len(record.acceleration) * record.dt / STEP)
     series = f'ops.timeSeries("Path", 2, "-dt", {record.dt}, "-filePath", "record.txt", "-factor", 9.81)'
     text = re.sub(r'ops.timeSeries\("Trig".*', series, text)
-    text = re.sub(r'"Trig .*', f'"Series -dt {record.dt} -filePath record.txt -factor 9.81"', text)
+    series = f"timeSeries Path 2 -dt {record.dt} -filePath record.txt -factor 9.81"
+    text = re.sub(r'(pattern Uniform.*)"Trig .*', rf"{series}; \1 2", text)
     return text.replace("analyze(1000, 0.01)", f"analyze({steps}, {STEP})").replace("800 0.01", f"{steps} {STEP}")
 
 
 def alone(script):
     with chdir(script.parent):
         if script.suffix == ".tcl":
-            subprocess.run(["OpenSees", script.name], check=True, capture_output=True)
+            done = subprocess.run(["OpenSees", script.name], check=True, capture_output=True, text=True)
+            # Its status is 0 after an error too.
+            assert "WARNING" not in done.stderr, done.stderr
         else:
             opensees().wipe()
             runpy.run_path(script.name, {"print": lambda *_: None})
@@ -97,8 +100,7 @@ if __name__ == "__main__":
         folder = Path(shutil.copytree(EXAMPLES, Path(name) / "examples"))
         (folder / "stick.py").write_text(STICK)
         scripts = ["stick.py", "python_script/building.py", *["tcl_script/frame.tcl"] * bool(shutil.which("OpenSees"))]
-        rows = []
+        header("script", "alone, s", "rtframe over alone", "with the whole record")
         for script in scripts:
             own, default, whole = np.sum([seconds(folder / script, record) for record in RECORDS], axis=0)
-            rows.append([script, f"{own / len(RECORDS):.2f}", f"{default / own:.2f}", f"{whole / own:.2f}"])
-    print_table(["script", "alone, s", "rtframe over alone", "with the whole record"], rows)
+            row(script, f"{own / len(RECORDS):.2f}", f"{default / own:.2f}", f"{whole / own:.2f}")

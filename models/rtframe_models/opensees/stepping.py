@@ -13,8 +13,6 @@ RECOVERY_ALGORITHMS = ("KrylovNewton", "NewtonLineSearch")
 MAX_HALVINGS = 4
 # In whole steps. A force-based element can cycle at a kink of its materials, however small the step that meets it.
 LEAPS = (1, 2, 3, 4)
-# Solving for velocity starts each step from an extrapolated displacement, which saves an iteration.
-UNKNOWNS = ("V", "D", "A")
 # How much larger than the displacement's each unknown's increments are, in a step of 0.01 s.
 INCREMENT_SCALES = {"D": 1.0, "V": 200.0, "A": 40_000.0}
 
@@ -32,11 +30,8 @@ class Equations:
     system: str = "BandGeneral"
     negligible: float = 0.0
     """An increment of displacement that ends the iterations. Very stiff parts leave round-off in the forces."""
-
-    @property
-    def unknowns(self) -> Sequence[str]:
-        # OpenSees does not scale the terms of penalties for any unknown but the displacement.
-        return UNKNOWNS if self.constraints[0] in ("Plain", "Transformation") else ("D",)
+    unknowns: Sequence[str] = ("V", "D", "A")
+    """What a time step solves for, and what a leap may try. The velocity saves a frame of fibres an iteration."""
 
     def define(self) -> None:
         ops = opensees()

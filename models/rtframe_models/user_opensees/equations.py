@@ -17,7 +17,9 @@ def equations_for(handler: Handler, constraints: Constraints) -> Equations:
     if handler == PENALTIES:
         # This handler holds the supports exactly.
         handler = ("Auto", "-userPenalty", constraints.penalty())
-    return Equations(handler, _fastest_system(), NEGLIGIBLE_DISPLACEMENT / constraints.metres)
+    # The displacement was the quickest on public models. OpenSees scales penalties for no other unknown.
+    unknowns = ("D",) if handler[0] in ("Auto", "Penalty") else ("D", "V", "A")
+    return Equations(handler, _fastest_system(), NEGLIGIBLE_DISPLACEMENT / constraints.metres, unknowns)
 
 
 def _fastest_system() -> str:

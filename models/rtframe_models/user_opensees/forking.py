@@ -5,6 +5,7 @@ bearings make the stiffness unsymmetric, it moves a period, and the damping that
 """
 
 import contextlib
+import gc
 import importlib
 import os
 import pickle
@@ -31,6 +32,8 @@ def in_a_copy(work: Callable[[], T]) -> T:
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         pid = os.fork()
     if not pid:
+        # A collection would touch, and so copy, all the memory.
+        gc.freeze()
         _answer(work, writing)
     os.close(writing)
     with os.fdopen(reading, "rb") as stream:
