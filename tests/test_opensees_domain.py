@@ -162,6 +162,16 @@ def test_a_drift_that_holds_a_bearings_travel_is_warned_of(folder, storeys, warn
     assert warning in analyse(folder, as_function(on_a_bearing(0.4), storeys), "function")["warnings"]
 
 
+@pytest.mark.parametrize(("height", "slab_mass"), [(0.4, "0.0"), (2.0, "m")])
+def test_a_bearing_is_known_by_its_kind(folder, height, slab_mass):
+    bearing = 'ops.element("elastomericBearingPlasticity", 9, 9, 0, 6e3, 50.0, 0.1, 0.0, 2.0, "-P", 1, "-Mz", 1)'
+    script = on_a_bearing(height).replace("(0, m,", f"(0, {slab_mass},").rpartition("ops.element")[0] + bearing
+    found = analyse(folder, script, damping={})
+    assert ("base: nodes 0" in found["notes"]) == (height < 1) != ("the bearings 9 lie in" in found["warnings"])
+    named = analyse(folder, script, damping={}, floors=[[0], [1], [2], [3]])
+    assert named["drift"] < 0.005 and not named["warnings"]
+
+
 @pytest.mark.parametrize(("ground", "heights"), [(0.0, (3, 6, 9)), (20.0, (3, 6, 9)), (20.0, (23, 26, 29))])
 def test_elevations_are_not_taken_for_heights(folder, ground, heights):
     script = SHEAR_PYTHON.replace("3.0 * level", f"{ground} + 3.0 * level").replace(

@@ -134,6 +134,24 @@ wipe
     assert_agree(analyse(folder, section + SHEAR["tcl"].replace("k 8e4", "k $found"), "tcl"), shear_building())
 
 
+def test_a_support_that_only_its_imposed_motion_held_is_fixed(folder):
+    shaking = """pattern MultipleSupport 1 {
+        groundMotion 1 Series -disp "Sine 0 5 1"
+        imposedMotion 0 1 1
+    }
+    analysis Transient; analyze 10 0.01"""
+    found = analyse(folder, SHEAR["tcl"].replace("fix 0 1 1 1", "fix 0 0 1 1") + shaking, "tcl", damping={})
+    assert_agree(found, shear_building())
+
+
+def test_a_gravity_analysis_that_fails_is_not_passed_over(folder):
+    source = SHEAR["tcl"] + "pattern Plain 1 Linear {load 3 0 -900 0}; test NormDispIncr 1e-12 1; analyze 1"
+    with pytest.raises(StudyError, match="line 12: the gravity analysis did not converge; with gravity_steps"):
+        analyse(folder, source, "tcl")
+    found = analyse(folder, source, "tcl", gravity_steps=2, responses=SETTLEMENT)
+    assert found["settlement"] == pytest.approx(UNDER_FULL_GRAVITY)
+
+
 def test_a_script_that_shakes_with_no_damping_keeps_none(folder):
     shaking = SHAKING["tcl"].replace("rayleigh", "list")
     found = analyse(folder, SHEAR["tcl"] + shaking, "tcl", solver={"substeps": 5})
@@ -148,6 +166,7 @@ def test_a_script_that_shakes_with_no_damping_keeps_none(folder):
         ("py", "k, other = 8e4, 1", ""),
         ("py", "k: float = 4e4\nk = 8e4", ""),
         ("py", "k = 8e4\nk = k / 1000\nk *= 1000", ""),
+        ("py", "import enum\nclass Kind(enum.Enum):\n    A = 1\nk = 8e4", ""),
         ("py", "from helper import k", "k = 8e4"),
         ("py", "exec(open('helper.py').read())", "k = 8e4"),
         ("py", "def get(k=8e4):\n    return k\nglobals()['k'] = get()", ""),

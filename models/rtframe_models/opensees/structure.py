@@ -55,6 +55,7 @@ class Structure:
     """Whether the builder has applied the gravity loads itself."""
     keeps_damping: bool = False
     has_modal_damping: bool = False
+    is_undamped: bool = False
     is_users: bool = False
     """Then its matrices may be ill scaled, and its higher modes may have little damping."""
     probes: Mapping[str, Probe] = field(default_factory=dict)

@@ -16,7 +16,7 @@ ROUND_OFF = 1e-12
 class Domain:
     dimensions: int
     coordinates: dict[int, list[float]]
-    elements: list[list[int]]
+    elements: dict[int, list[int]]
     fixed: dict[int, list[int]]
     masses: dict[int, list[float]]
     """By node and degree of freedom, with the elements' own, and without those that are fixed."""
@@ -26,7 +26,7 @@ class Domain:
         ops = opensees()
         coordinates = {node: ops.nodeCoord(node) for node in ops.getNodeTags()}
         fixed = {node: ops.getFixedDOFs(node) for node in ops.getFixedNodes()}
-        elements = [ops.eleNodes(element) for element in ops.getEleTags()]
+        elements = {tag: ops.eleNodes(tag) for tag in ops.getEleTags()}
         dimensions = max(map(len, coordinates.values()), default=1)
         return cls(dimensions, coordinates, elements, fixed, _masses(list(coordinates), dimensions, fixed))
 
@@ -35,9 +35,6 @@ class Domain:
 
     def supports(self) -> list[int]:
         return [node for node, dofs in self.fixed.items() if 1 in dofs]
-
-    def elevations(self, vertical: int) -> dict[int, float]:
-        return {node: place[vertical - 1] if self.dimensions > 1 else 0.0 for node, place in self.coordinates.items()}
 
 
 def _masses(nodes: list[int], dimensions: int, fixed: dict[int, list[int]]) -> dict[int, list[float]]:
@@ -74,6 +71,8 @@ def vertical_axis(loads: list[float]) -> int:
         return 2
     supports = [points[node] for node in ops.getFixedNodes() if {1, 2, 3} <= set(ops.getFixedDOFs(node))]
     everything = np.array([point for point in points.values() if len(point) == 3])
+    if not np.ptp(everything[:, 1:], axis=0).any():
+        return 3
     rises = []
     for axis in (2, 3) if supports else ():
         low, high = everything[:, axis - 1].min(), everything[:, axis - 1].max()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.settings import Damping
-from rtframe_models.opensees.structure import GRAVITY_STEPS, FallsUnderGravity
+from rtframe_models.opensees.structure import GRAVITY_STEPS
 from rtframe_models.user_opensees.constraints import Handler
 from rtframe_models.user_opensees.inputs import ScriptError
 from rtframe_models.user_opensees.patterns import STEADY_SERIES, Pattern
@@ -36,6 +36,7 @@ def from_function(watcher: Watcher, vertical: int, damping: Damping, is_set: boo
             remarks.warnings.append(
                 f"{pattern} pushes sideways, and is held as gravity is; remove it if it is left over"
             )
+    _fix_shaken_supports(watcher)
 
     keeps = not damping.ratio or (not is_set and bool(own.keys() - {RAYLEIGH}))
     if keeps:
@@ -48,14 +49,18 @@ def from_function(watcher: Watcher, vertical: int, damping: Damping, is_set: boo
     return Handover(_handler(watcher.constraints.handler(handler), handler, remarks), keeps)
 
 
-def from_script(takeover: Takeover, overrides: Overrides, damping: Damping) -> Handover:
+def from_script(takeover: Takeover, overrides: Overrides, damping: Damping, components: int) -> Handover:
     if takeover.pushed_at:
         raise ScriptError(f"{takeover.pushed_at}: it pushes a model that has no mass; give it its masses before this")
     if takeover.gravity_failed:
-        raise FallsUnderGravity
+        cure = "" if overrides.gravity_steps else "; with gravity_steps, rtframe applies the loads itself"
+        raise ScriptError(f"{takeover.gravity_at}: the gravity analysis did not converge{cure}")
     takeover.set_aside_lateral_loads()
     remarks, own = takeover.remarks, takeover.damping
     held = _tell_of_gravity(takeover, overrides)
+    _fix_shaken_supports(takeover)
+    if takeover.shaken_axes and 1 not in takeover.shaken_axes and components == 1:
+        remarks.warnings.append(f"the script shakes it along the axis {min(takeover.shaken_axes)}, and this along 1")
 
     keeps = not overrides.damping and (bool(own) or takeover.shakes)
     if keeps and own:
@@ -84,6 +89,14 @@ def from_script(takeover: Takeover, overrides: Overrides, damping: Damping) -> H
         kind = "dynamic" if takeover.shakes else "lateral"
         remarks.notes.append(f"set aside: its {kind} analysis ({takeover.stopped_at}), and all that follows")
     return Handover(handler, keeps, held)
+
+
+def _fix_shaken_supports(watcher: Watcher) -> None:
+    """Where an imposed motion was all that held them."""
+    ops = opensees()
+    for node, dof in sorted(watcher.shaken_supports):
+        if dof not in ops.getFixedDOFs(node):
+            ops.fix(node, *(int(each == dof) for each in range(1, len(ops.nodeDisp(node)) + 1)))
 
 
 def _tell_of_gravity(takeover: Takeover, overrides: Overrides) -> bool:

@@ -15,16 +15,16 @@ from rtframe_models.files import checksum_of, read_file
 from rtframe_models.opensees import time_history
 from rtframe_models.opensees.model import SHAKING_INPUTS, Analysed, OpenSeesModel
 from rtframe_models.opensees.modes import Modes
-from rtframe_models.opensees.runtime import GRAVITY
+from rtframe_models.opensees.runtime import GRAVITY, opensees
 from rtframe_models.opensees.settings import UserSolver
 from rtframe_models.opensees.structure import Builder, Structure, Variant
 from rtframe_models.user_opensees import description, handover
 from rtframe_models.user_opensees.constraints import Handler
 from rtframe_models.user_opensees.domain import Domain, vertical_axis
 from rtframe_models.user_opensees.equations import equations_for
-from rtframe_models.user_opensees.floors import METRES, Levels
+from rtframe_models.user_opensees.floors import METRES, FloorFinder
 from rtframe_models.user_opensees.forking import in_a_copy
-from rtframe_models.user_opensees.function import Function
+from rtframe_models.user_opensees.function import Function, Storeys
 from rtframe_models.user_opensees.inputs import Inputs, ScriptError
 from rtframe_models.user_opensees.remarks import Remarks
 from rtframe_models.user_opensees.responses import Response
@@ -180,17 +180,17 @@ class UserOpenSees(OpenSeesModel):
         if isinstance(source := self._source, Function):
             watcher, run = Watcher(METRES[self.length_unit], (MODAL,) * (is_damped and self.damping.ratio > 0)), None
             storeys = source.call(inputs, watcher)
-            vertical = self._vertical() or vertical_axis(watcher.net_loads())
+            vertical = self._vertical() or _vertical_of_function(watcher, storeys)
             kept = handover.from_function(watcher, vertical, self.damping, is_damped, self._handler())
         else:
             run = source.run(Inputs(inputs, self._top_level))
             watcher, vertical = run.takeover, run.takeover.vertical()
-            kept = handover.from_script(run.takeover, source.overrides, self.damping)
+            kept = handover.from_script(run.takeover, source.overrides, self.damping, self.components)
         self._last_build = watcher.remarks, run
 
         domain = Domain.read()
         axes = self._axes(domain, vertical)
-        levels = Levels(domain, vertical, self.length_unit, watcher.remarks)
+        levels = FloorFinder(domain, vertical, self.length_unit, watcher.remarks)
         if run is None:
             base, floors = levels.returned(storeys)
         else:
@@ -208,6 +208,7 @@ class UserOpenSees(OpenSeesModel):
             gravity_held=kept.gravity_held,
             keeps_damping=kept.keeps_damping,
             has_modal_damping=handover.has_modal_damping(watcher),
+            is_undamped=not (watcher.damping if kept.keeps_damping else self.damping.ratio),
             is_users=True,
             probes={name: each.probe(f"responses.{name}", gravity) for name, each in self.responses.items()},
         )
@@ -223,6 +224,15 @@ class UserOpenSees(OpenSeesModel):
                 cure = "give the nodes or the elements their masses, before any lateral analysis"
                 raise StudyError(f"no free node has mass along {description.AXES[axis - 1]}; {cure}", key)
         return axes
+
+
+def _vertical_of_function(watcher: Watcher, storeys: Storeys) -> int:
+    """If nothing else tells, the axis along which the roof lies farthest out."""
+    try:
+        return vertical_axis(watcher.net_loads())
+    except StudyError:
+        roof = [opensees().nodeCoord(node) for node in set(storeys[-1][1]) & set(opensees().getNodeTags())]
+        return max((2, 3), key=lambda axis: sum(place[axis - 1] for place in roof))
 
 
 def _names_in(script: Script) -> Inputs:

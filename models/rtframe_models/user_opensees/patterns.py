@@ -53,17 +53,14 @@ def _numbers(arguments: tuple[Any, ...]) -> list[Any]:
 
 
 def _beam_forces(arguments: tuple[Any, ...]) -> Any:
-    """Roughly: a load across a member bears on the two other axes, and in 3D the first takes only a column's."""
+    """The sizes along each axis of a load across members, in 2D. In 3D such a load counts as gravity."""
     ops, forces = opensees(), np.zeros(3)
     kind = next((word for word in ("-beamUniform", "-beamPoint") if word in arguments), None)
-    tags = _numbers(arguments[1:])
-    if kind is None or not tags:
+    if kind is None or not (tags := _numbers(arguments[1:])):
         return forces
-    values = _numbers(arguments[arguments.index(kind) + 1 :])
-    for tag in range(tags[0], tags[-1] + 1) if arguments[0] == "-range" else tags:
-        if tag in ops.getEleTags() if arguments[0] == "-range" else True:
-            start, end = (np.array(ops.nodeCoord(node)) for node in ops.eleNodes(tag)[:2])
-            span = np.abs(end - start) / (1 if kind == "-beamUniform" else np.linalg.norm(end - start))
-            if len(span) == 2:
-                forces[:2] += abs(values[0]) * span[::-1]
+    across = abs(arguments[arguments.index(kind) + 1])
+    for tag in [tag for tag in ops.getEleTags() if tags[0] <= tag <= tags[-1]] if arguments[0] == "-range" else tags:
+        start, end = (np.array(ops.nodeCoord(node)) for node in ops.eleNodes(tag)[:2])
+        if len(span := np.abs(end - start)) == 2:
+            forces[:2] += across * span[::-1] / (1 if kind == "-beamUniform" else np.linalg.norm(span))
     return forces

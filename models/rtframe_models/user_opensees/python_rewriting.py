@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from functools import lru_cache
 from types import CodeType
+from typing import cast
 
 ASSIGNED, EXECUTED = "_rtframe_assigned_", "_rtframe_executed_"
 
@@ -54,18 +55,24 @@ class _Rewriter(ast.NodeTransformer):
             node.args[0] = ast.Call(ast.Name(EXECUTED, ast.Load()), [node.args[0]], [])
         return node
 
-    def _followed(self, node: ast.stmt, targets: list[ast.expr], value: ast.expr) -> list[ast.stmt]:
+    def _followed(self, node: ast.Assign | ast.AnnAssign, targets: list[ast.expr], value: ast.expr) -> list[ast.stmt]:
         self.generic_visit(node)
         # Fy = Fy * ksi works on the input, and does not set it.
         read = set(_names(value, ast.Load))
         names = [name for target in targets for name in _names(target, ast.Store) if name not in read]
-        at_top = {name: self._globals is None or name in self._globals for name in names}
-        return [node, *(ask for name in names for ask in self._asking(name, at_top[name], node))]
+        asks = [
+            ask for name in names for ask in self._asking(name, self._globals is None or name in self._globals, node)
+        ]
+        if asks and len(targets) == 1 and isinstance(targets[0], ast.Name):
+            # In one statement, since an Enum may not set a member twice.
+            call = cast(ast.Call, asks[0].value)
+            call.args[1], node.value = node.value or value, call
+            return [node]
+        return [node, *asks]
 
-    def _asking(self, name: str, at_top: bool, beside: ast.stmt) -> Iterator[ast.stmt]:
-        # Enum forbids setting a member twice, and such names are no constants of a structure.
+    def _asking(self, name: str, at_top: bool, beside: ast.stmt) -> Iterator[ast.Assign]:
         if not name.startswith("_") and (self._names is None or name in self._names):
-            statement = ast.parse(f"{name} = {ASSIGNED}({name!r}, {name}, {at_top})").body[0]
+            statement = cast(ast.Assign, ast.parse(f"{name} = {ASSIGNED}({name!r}, {name}, {at_top})").body[0])
             for each in ast.walk(statement):
                 ast.copy_location(each, beside)
             yield statement

@@ -58,6 +58,7 @@ class Takeover(Watcher):
     def start_model(self) -> None:
         super().start_model()
         self.set_aside: list[Pattern] = []
+        self.shaken_axes: set[int] = set()
         self.handler: Handler | None = None
         self.gravity_at = ""
         self.gravity_failed = False
@@ -110,7 +111,8 @@ class Takeover(Watcher):
                 self._unsent_series[tag] = arguments
             case "remove", ("timeSeries", tag) if tag in self._unsent_series:
                 del self._unsent_series[tag]
-            case "pattern", (kind, tag, *_) if kind != "Plain":
+            case "pattern", (kind, tag, *direction) if kind != "Plain":
+                self.shaken_axes.update(direction[:1] * (kind == "UniformExcitation"))
                 self.set_aside.append(Pattern(tag, kind, "", self.place()))
             case "constraints", (kind, *_):
                 self.handler = arguments if kind not in ("Plain", "Transformation") else (kind,)
@@ -122,8 +124,10 @@ class Takeover(Watcher):
                 self._parts[name] = arguments
             case _ if name in INITIAL_CONDITIONS:
                 self._disturbed = True
+            case _ if name in GROUND_MOTION_PARTS:
+                self._note(name, arguments)
             case _:
-                return name in (*GROUND_MOTION_PARTS, "numberer", "system")
+                return name in ("numberer", "system")
         return True
 
     def vertical(self) -> int:

@@ -129,8 +129,6 @@ def _plain_form(name: str, values: list[Any]) -> list[Any]:
         case "model", [_, *options]:
             given = dict(zip(map(str.lower, options[::2]), options[1::2], strict=False))
             return ["basic", *(word for key in ("-ndm", "-ndf") if key in given for word in (key, given[key]))]
-        case "pattern", [kind, tag, *_]:
-            return [kind, tag]
         case (("load" | "mass" | "fix"), [int(node), *rest]):
             # Values beyond the node's degrees of freedom are ignored, where OpenSeesPy would drop the whole load.
             numbers = list(takewhile(lambda value: not isinstance(value, str), rest))

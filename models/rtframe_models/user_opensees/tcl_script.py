@@ -74,6 +74,7 @@ class _Interpreter:
         for name in DISPLAY:
             tcl.call("interp", "alias", "", name, "", "::rtframe::nothing")
         tcl.eval("expr {srand(1)}; trace add execution ::tcl::mathfunc::rand enter {::rtframe::ask drew}")
+        self._libraries = tuple(tcl.splitlist(tcl.globalgetvar("auto_path")))
         tcl.setvar("argv0", str(scratch.script))
         if inputs.values != {}:
             tcl.call("::rtframe::watch_names", tuple(inputs.values or ()))
@@ -106,8 +107,9 @@ class _Interpreter:
         return answer
 
     def _assigned(self, name: str, own: str, at_top: str) -> Any:
+        file, _, command = self._frame()
         # set fy [expr $fy*$ksi] works on the input, and does not set it.
-        if self._inputs.values and re.search(rf"\$\{{?(::)?{re.escape(name)}(?![\w(])", self._frame()[2]):
+        if file.startswith(self._libraries) or re.search(rf"\$\{{?(::)?{re.escape(name)}(?![\w(])", command):
             return own
         given = value_of(own)
         value = self._inputs.assigned(name, given, at_top == "1", self._place)

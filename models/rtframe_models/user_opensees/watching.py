@@ -101,6 +101,7 @@ class Watcher:
         self.patterns: dict[int, Pattern] = {}
         self.damping: dict[str, str] = {}
         """Where each kind was last set."""
+        self.shaken_supports: set[tuple[int, int]] = set()
         self._series: dict[int, str] = {}
         self._pattern: Pattern | None = None
 
@@ -147,6 +148,8 @@ class Watcher:
             case (("load" | "eleLoad" | "sp"), _) if self._pattern:
                 self._pattern.add(name, arguments)
                 self.constraints.imposes_displacements |= name == "sp" and bool(arguments[2])
+            case (("imposedMotion" | "imposedSupportMotion"), (node, dof, *_)):
+                self.shaken_supports.add((node, dof))
             case "element", (str(kind), *_) if kind.lower() in ("joint2d", "joint3d"):
                 self.constraints.has_joints = True
             case ("rigidLink", ("beam", retained, *nodes)) | ("rigidDiaphragm", (_, retained, *nodes)):
