@@ -1,8 +1,9 @@
 """One analysis of a user's script by rtframe, beside the script alone under the same record in steps of 0.005 s.
 
-The Tcl frame needs the program OpenSees on the PATH; conda-forge has it.
+Alone, the Tcl frame runs in the same OpenSeesPy, and also in the program OpenSees if that is on the PATH.
 """
 
+import io
 import re
 import runpy
 import shutil
@@ -16,11 +17,15 @@ import numpy as np
 
 import rtframe_records
 from rtframe_models.opensees.runtime import opensees
+from rtframe_models.user_opensees.inputs import Inputs
 from rtframe_models.user_opensees.model import UserOpenSees
+from rtframe_models.user_opensees.scratch import Scratch
+from rtframe_models.user_opensees.tcl_script import run_tcl
+from rtframe_models.user_opensees.watching import Watcher
 from table import header, row
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
-RECORDS, STEP, REPEATS = ("p695:NIS000", "p695:MUL279", "p695:PEL090"), 0.005, 2
+RECORDS, STEP, REPEATS = ("p695:NIS000", "p695:MUL279", "p695:PEL090"), 0.005, 3
 WHOLE_RECORD = {"trim_start": 0, "trim_end": 0}
 
 # So small that rtframe's own work in each step counts most.
@@ -59,12 +64,16 @@ def under(record, text):
     return text.replace("analyze(1000, 0.01)", f"analyze({steps}, {STEP})").replace("800 0.01", f"{steps} {STEP}")
 
 
-def alone(script):
+def alone(script, in_the_program):
     with chdir(script.parent):
-        if script.suffix == ".tcl":
+        if in_the_program:
             done = subprocess.run(["OpenSees", script.name], check=True, capture_output=True, text=True)
             # Its status is 0 after an error too.
             assert "WARNING" not in done.stderr, done.stderr
+        elif script.suffix == ".tcl":
+            # A plain watcher passes every command on.
+            with Scratch(script, script.parent, {}) as scratch:
+                run_tcl(scratch, Watcher(metres=1.0), Inputs({}), io.StringIO())
         else:
             opensees().wipe()
             runpy.run_path(script.name, {"print": lambda *_: None})
@@ -80,13 +89,13 @@ def least_seconds(work, *arguments):
     return min(once() for _ in range(REPEATS))
 
 
-def seconds(script, name):
+def seconds(script, name, in_the_program):
     """Alone, by rtframe, and by rtframe with none of the record skipped."""
     (record,) = rtframe_records.load(name)
     np.savetxt(script.parent / "record.txt", record.acceleration)
     edited = script.with_stem("edited")
     edited.write_text(under(record, script.read_text()))
-    times = [least_seconds(alone, edited)]
+    times = [least_seconds(alone, edited, in_the_program)]
     for solver in ({}, WHOLE_RECORD):
         model = UserOpenSees(script=edited.name, length_unit="m", record=name, solver={"step": STEP, **solver})
         model.setup(script.parent)
@@ -99,8 +108,9 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         folder = Path(shutil.copytree(EXAMPLES, Path(name) / "examples"))
         (folder / "stick.py").write_text(STICK)
-        scripts = ["stick.py", "python_script/building.py", *["tcl_script/frame.tcl"] * bool(shutil.which("OpenSees"))]
-        header("script", "alone, s", "rtframe over alone", "with the whole record")
-        for script in scripts:
-            own, default, whole = np.sum([seconds(folder / script, record) for record in RECORDS], axis=0)
-            row(script, f"{own / len(RECORDS):.2f}", f"{default / own:.2f}", f"{whole / own:.2f}")
+        scripts = [(each, False) for each in ("stick.py", "python_script/building.py", "tcl_script/frame.tcl")]
+        header("Script", "Alone in", "Alone, s", "rtframe over alone", "With the whole record")
+        for script, in_the_program in scripts + [("tcl_script/frame.tcl", True)] * bool(shutil.which("OpenSees")):
+            own, default, whole = np.mean([seconds(folder / script, each, in_the_program) for each in RECORDS], axis=0)
+            program = "OpenSees" if in_the_program else "OpenSeesPy"
+            row(script, program, f"{own:.2f}", f"{default / own:.2f}", f"{whole / own:.2f}")

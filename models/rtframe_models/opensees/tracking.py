@@ -81,6 +81,9 @@ class Tracker:
         if len(self._rows) == STEPS_A_BLOCK:
             row[2] = self._vertical_energy()
             self.look_for_collapse()
+        elif recoveries != self._rows[0][1]:
+            # Steps are slow from here on, and may already be past the collapse.
+            self.look_for_collapse()
 
     def _vertical_energy(self) -> float:
         ops, up, pull = opensees(), self._structure.vertical, MOST_FALLING_WEIGHT * self._structure.gravity

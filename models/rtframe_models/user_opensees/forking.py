@@ -24,6 +24,9 @@ from rtframe_models.user_opensees.scratch import is_library
 
 T = TypeVar("T")
 
+# The last copy, which is not waited for until the next: giving back its memory takes as long as a small analysis.
+_ending: list[int] = []
+
 
 def in_a_copy(work: Callable[[], T]) -> T:
     """If the copy dies, so does this process, in the same way."""
@@ -41,7 +44,9 @@ def in_a_copy(work: Callable[[], T]) -> T:
             value, fault, modules = pickle.load(stream)
         except (EOFError, pickle.UnpicklingError):
             _end_as(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))
-    os.waitpid(pid, 0)
+    while _ending:
+        os.waitpid(_ending.pop(), 0)
+    _ending.append(pid)
     # So that the next copy need not import them again.
     for name in modules:
         with contextlib.suppress(Exception):
