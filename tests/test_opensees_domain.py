@@ -135,6 +135,12 @@ def test_a_functions_steady_side_load_stays_with_a_warning(folder):
     assert found["drift"] == pytest.approx(240 / STIFFNESS / 3) and "pushes sideways" in found["warnings"]
 
 
+@forms
+def test_a_vertical_load_that_varies_in_time_is_warned_of(folder, kind):
+    found = either(folder, SHEAR_PYTHON + GRAVITY.replace('"Linear", 1', '"Trig", 1, 0.0, 9.0, 0.8'), kind)
+    assert "is held at the value of its series at the time 1" in found["warnings"]
+
+
 def on_a_bearing(height):
     kind, direction, flag = ("twoNodeLink", 2, "") if height else ("zeroLength", 1, 1)
     return (

@@ -62,8 +62,9 @@ class Modes:
             shapes = [[opensees().nodeEigenvector(node, number, axis) for number in self.numbers] for node in nodes]
             parts = np.abs(shares @ shapes * factors).max(axis=0)
             rate = max(rate, (np.sqrt(parts) / np.maximum(self.periods, SHORTEST_SHAKEN_PERIOD)).max())
-        # With no damping, the errors of a whole record add up.
-        return float(f"{1 / (STEPS_A_PERIOD * (1 + structure.is_undamped) * rate):.3g}")
+        # With no damping, the errors of a whole record add up. Above bearings that yield, higher modes make the drift.
+        is_sensitive = structure.is_undamped or not structure.masses_along(1).keys().isdisjoint(structure.base)
+        return float(f"{1 / (STEPS_A_PERIOD * (1 + is_sensitive) * rate):.3g}")
 
 
 def find_modes(structure: Structure) -> Modes:

@@ -36,6 +36,8 @@ def from_function(watcher: Watcher, vertical: int, damping: Damping, is_set: boo
             remarks.warnings.append(
                 f"{pattern} pushes sideways, and is held as gravity is; remove it if it is left over"
             )
+        elif not pattern.applied:
+            _warn_if_unsteady(pattern, remarks)
     _fix_shaken_supports(watcher)
 
     keeps = not damping.ratio or (not is_set and bool(own.keys() - {RAYLEIGH}))
@@ -91,6 +93,11 @@ def from_script(takeover: Takeover, overrides: Overrides, damping: Damping, comp
     return Handover(handler, keeps, held)
 
 
+def _warn_if_unsteady(pattern: Pattern, remarks: Remarks) -> None:
+    if pattern.series not in STEADY_SERIES:
+        remarks.warnings.append(f"{pattern} counts as gravity, and is held at the value of its series at the time 1")
+
+
 def _fix_shaken_supports(watcher: Watcher) -> None:
     """Where an imposed motion was all that held them."""
     ops = opensees()
@@ -114,6 +121,8 @@ def _tell_of_gravity(takeover: Takeover, overrides: Overrides) -> bool:
         remarks.notes.append(f"gravity: {_named(applied)}, in {overrides.gravity_steps} steps in place of its own")
     if pending:
         remarks.notes.append(f"gravity: {_named(pending)}, which it never applies alone, in {GRAVITY_STEPS} steps")
+    for pattern in pending:
+        _warn_if_unsteady(pattern, remarks)
     if not patterns:
         remarks.notes.append("gravity: none, since it defines no vertical load")
     for pattern in patterns:
