@@ -56,10 +56,12 @@ class Host:
         # Copies, since a model may change its arguments in place.
         arguments = inputs if rows is None else {name: values.copy() for name, values in inputs.items()}
         model = self._models[key]
-        evaluate = model.evaluate_with_history if with_history else None
         try:
             with np.errstate(all="ignore"):
-                returned, history = evaluate(arguments) if evaluate else (model.evaluate(arguments), None)
+                if with_history:
+                    returned, history = model.evaluate_with_history(arguments)
+                else:
+                    returned, history = model.evaluate(arguments), None
         except StudyError:
             raise
         except (Exception, SystemExit) as error:

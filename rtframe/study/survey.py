@@ -50,9 +50,8 @@ class Surveyor:
         constants = {**problem.constants, **problem.design_values}
         feeding = replace(problem, constants=constants, models=feeders, limit_states=use.inputs, systems={})
         batch = evaluate(feeding, self._runner, np.zeros(1, np.int64), problem.medians())
-        return {name: float(column[0]) for name, column in batch.g.items()} | dict(
-            use.design.responses if use.design else {}
-        )
+        inputs = {name: float(column[0]) for name, column in batch.g.items()}
+        return {**inputs, **use.design.responses} if use.design else inputs
 
 
 def _surveys(use: ModelUse) -> bool:

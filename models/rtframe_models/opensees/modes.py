@@ -56,9 +56,8 @@ class Modes:
 
     def longest_step(self, structure: Structure) -> float:
         """The error in a mode's period goes with the square of the step, and counts by its part in a floor's motion."""
-        rate = 0.0
+        rate, (nodes, shares) = 0.0, structure.level_shares()
         for axis, factors in zip(structure.axes, self.participation, strict=True):
-            nodes, shares = structure.level_shares()
             shapes = [[opensees().nodeEigenvector(node, number, axis) for number in self.numbers] for node in nodes]
             parts = np.abs(shares @ shapes * factors).max(axis=0)
             rate = max(rate, (np.sqrt(parts) / np.maximum(self.periods, SHORTEST_SHAKEN_PERIOD)).max())
@@ -138,5 +137,5 @@ def _participation(structure: Structure, numbers: list[int]) -> tuple[NDArray[np
         pulls += (masses * shapes)[axes]
         totals += masses[axes]
     # A mode of the token masses alone moves no real one.
-    factors = pulls / np.maximum(modal_masses, 1e-3 * np.median(modal_masses) * (len(numbers) > 1))
+    factors = pulls / np.maximum(modal_masses, 1e-3 * np.median(modal_masses))
     return factors, factors * pulls / totals

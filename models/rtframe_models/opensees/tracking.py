@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 # With so few values in a step, NumPy's overhead would be most of the cost.
 STEPS_A_BLOCK = 24
 # Of the whole.
-TOKEN_MASS = 1e-6
+NEGLIGIBLE_MASS = 1e-6
 # The load on a node, over the weight of its vertical mass.
 MOST_FALLING_WEIGHT = 3.0
 
@@ -62,7 +62,7 @@ class Tracker:
         self._to_drifts = np.kron(np.eye(len(structure.axes)), np.diff(self._shares, axis=0).T / self._heights)
         ops, up = opensees(), structure.vertical
         lifted = {node: each[up - 1] for node, each in structure.node_masses.items() if len(each) >= up}
-        heavy = TOKEN_MASS * structure.weight / structure.gravity
+        heavy = NEGLIGIBLE_MASS * structure.weight / structure.gravity
         self._lifted = [(node, mass, ops.nodeDisp(node, up)) for node, mass in lifted.items() if mass > heavy]
         self._blocks: list[Floats] = []
         self._rows: list[list[float]] = []

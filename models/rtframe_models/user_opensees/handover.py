@@ -43,12 +43,14 @@ def from_function(watcher: Watcher, vertical: int, damping: Damping, is_set: boo
     keeps = not damping.ratio or (not is_set and bool(own.keys() - {RAYLEIGH}))
     if keeps:
         remarks.notes.append(f"kept: {_described(own)}" if own else "no damping")
-    elif replaced := {kind: place for kind, place in own.items() if kind != ELEMENTAL}:
+    elif replaced := _replaceable(own):
         remarks.warnings.append(
             f"{_rayleigh(damping)} replaces its own {_described(replaced)}; damping.ratio = 0 keeps its own"
         )
     _tell_of_study_damping(remarks, own, damping, keeps)
-    return Handover(_handler(watcher.constraints.handler(handler), handler, remarks), keeps)
+    chosen = watcher.constraints.handler(handler)
+    _tell_of_handler(remarks, chosen, handler, is_own=False)
+    return Handover(chosen, keeps)
 
 
 def from_script(takeover: Takeover, overrides: Overrides, damping: Damping, components: int) -> Handover:
@@ -71,21 +73,20 @@ def from_script(takeover: Takeover, overrides: Overrides, damping: Damping, comp
         remarks.warnings.append(
             "the script shakes it with no damping but its materials', and so does this; damping adds some"
         )
-    elif replaced := {kind: place for kind, place in own.items() if kind != ELEMENTAL}:
+    elif replaced := _replaceable(own):
         remarks.notes.append(f"set aside: {_described(replaced)}, since the study gives damping")
     elif not overrides.damping:
         until = f" before {takeover.stopped_at}" * bool(takeover.stopped_at)
         remarks.warnings.append(f"the script gives no damping{until}, so {_rayleigh(damping)} is assumed; set damping")
     _tell_of_study_damping(remarks, own, damping, keeps)
 
-    asked = overrides.handler or takeover.handler
-    if (handler := _handler(takeover.chosen_handler(), asked, remarks)) == takeover.handler:
-        remarks.notes[-1] = f"kept: {remarks.notes[-1]}"
+    handler = takeover.chosen_handler()
+    _tell_of_handler(remarks, handler, overrides.handler or takeover.handler, is_own=handler == takeover.handler)
     for pattern in takeover.set_aside:
         remarks.notes.append(
             f"set aside: its {'ground motion' if pattern.is_ground_motion else 'lateral load'}, {pattern}"
         )
-    recorders = f"{takeover.output['recorder']} recorder(s), " * bool(takeover.output["recorder"])
+    recorders = f"{takeover.recorders} recorder(s), " * bool(takeover.recorders)
     remarks.notes.append(f"set aside: {recorders}its plots, its prints and the files that it writes")
     if takeover.stopped_at:
         kind = "dynamic" if takeover.shakes else "lateral"
@@ -141,19 +142,22 @@ def _tell_of_study_damping(remarks: Remarks, own: dict[str, str], damping: Dampi
             remarks.warnings.append(f"its {ELEMENTAL} ({own[ELEMENTAL]}) cannot be taken away, and adds to the study's")
 
 
-def _handler(chosen: Handler, asked: Handler | None, remarks: Remarks) -> Handler:
+def _tell_of_handler(remarks: Remarks, chosen: Handler, asked: Handler | None, is_own: bool) -> None:
     if asked and chosen != asked and asked[0] not in ("Plain", "Transformation"):
         remarks.notes.append(f"set aside: constraints {asked[0]}, with which OpenSeesPy can crash on such a model")
     elif asked and chosen != asked:
         remarks.warnings.append(
             f"constraints {asked[0]} would drop or misplace some of its constraints, so {chosen[0]} is used"
         )
-    remarks.notes.append(f"constraints {listed(chosen).replace(',', '')}")
-    return chosen
+    remarks.notes.append("kept: " * is_own + f"constraints {listed(chosen).replace(',', '')}")
 
 
 def has_modal_damping(watcher: Watcher) -> bool:
     return MODAL in watcher.damping and MODAL not in watcher.replaced_damping
+
+
+def _replaceable(damping: dict[str, str]) -> dict[str, str]:
+    return {kind: place for kind, place in damping.items() if kind != ELEMENTAL}
 
 
 def _described(damping: dict[str, str]) -> str:

@@ -1,7 +1,6 @@
 """Letting a whole script build its model and apply gravity, and stopping it where its lateral analysis begins."""
 
 import hashlib
-from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -49,7 +48,7 @@ class Takeover(Watcher):
         self.stopped_at = ""
         """Where the script's lateral analysis begins."""
         self.shakes = False
-        self.output: Counter[str] = Counter()
+        self.recorders = 0
         self.digest = hashlib.sha256()
         """Of all that reached OpenSees."""
         self._wipe_due = False
@@ -83,7 +82,7 @@ class Takeover(Watcher):
         if self.stopped_at:
             raise Stop
         if name in OUTPUT or (name in REPORTS and not {"-ret", "-return"} & set(arguments)):
-            self.output[name] += 1
+            self.recorders += name == "recorder"
             return 0
         if name == "wipe" or (self._wipe_due and name in ("wipeAnalysis", "remove")):
             # Put off, since many scripts end with it.

@@ -91,10 +91,10 @@ class _Interpreter:
             message = str(error)
         except opensees().OpenSeesError:
             message = self._takeover.refusal(self._messages)
-        except (TypeError, ValueError, LookupError) as error:
-            if isinstance(error, StudyError):
-                self._fatal = error
-                return "stop", ""
+        except StudyError as error:
+            self._fatal = error
+            return "stop", ""
+        except (TypeError, ValueError, LookupError):
             message = f"cannot read the command {' '.join(words)[:100]}; check its arguments"
         self._last_fault = message, self._place()
         return "error", message
