@@ -1,0 +1,86 @@
+"""Where the next runs go: near the capacities, and more of them on the structures and records that make up the rate.
+
+On a hazard curve H = k0 s^-k, the rate weighs a capacity by exp(-k ln capacity). That moves the mean of u by -k beta, and
+the mean of the residual by -k sigma^2. The runs are placed for one typical k, and not for the site's own curve. So the
+same runs serve any site.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+
+from rtframe import Floats, Integers
+from rtframe_plugins.risk.capacity import Posterior
+
+TYPICAL_SLOPE = 2.5
+# Of the move that the rate asks for. All of it would leave too few runs to estimate the slopes from.
+TILT = 0.6
+# The first runs lie within this factor of `start`, either way.
+FIRST_SPREAD = 8.0
+# A share of the runs looks for outliers, this far below the predicted capacity, in logarithms.
+PROBE_SHARE, PROBE_DEPTHS = 0.2, (0.3, 0.65)
+LEAST_JITTER = 0.04
+# Of ln rate: a limit state that is known worse than this gets no larger share of the runs.
+LARGEST_ERROR = 0.4
+# Rounding keeps the last digits of a linear solver out of the points, so that any machine resumes a run.
+DECIMALS = 2
+
+
+@dataclass(frozen=True)
+class Points:
+    log_intensity: Floats
+    u: Floats
+    record: Integers
+
+
+@dataclass(frozen=True)
+class Design:
+    variables: int
+    order: Integers
+    """Of the records, in which each gets its first run."""
+    log_start: float
+    log_range: tuple[float, float]
+
+    def first(self, rng: np.random.Generator, count: int) -> Points:
+        spread = (2 * (rng.permutation(count) + 0.5) / count - 1) * math.log(FIRST_SPREAD)
+        u = rng.standard_normal((count, self.variables))
+        return self._rounded(self.log_start + spread, u, np.resize(self.order, count))
+
+    def following(self, rng: np.random.Generator, done: int, count: int, posteriors: Sequence[Posterior]) -> Points:
+        needs = np.cumsum([self._need(posterior) for posterior in posteriors])
+        targets = np.searchsorted(needs, (rng.permutation(count) + rng.random()) / count * needs[-1])
+        probes = rng.permutation(count) < PROBE_SHARE * count
+        rows = [
+            self._point(rng, done + place, posteriors[target], is_probe)
+            for place, (target, is_probe) in enumerate(zip(targets, probes, strict=True))
+        ]
+        return self._rounded(*(np.array(column) for column in zip(*rows, strict=True)))
+
+    def _need(self, posterior: Posterior) -> float:
+        """The variance of ln rate. More runs say little of a capacity that lies outside the range."""
+        log_rates = logsumexp(-TYPICAL_SLOPE * posterior.of_records, axis=1) + (TYPICAL_SLOPE * posterior.scatter) ** 2 / 2
+        centres = posterior.of_records.mean(axis=1)
+        inside = np.mean((centres > self.log_range[0]) & (centres < self.log_range[1]))
+        return float(min(np.std(log_rates), LARGEST_ERROR) ** 2 * (0.02 + inside))
+
+    def _point(
+        self, rng: np.random.Generator, index: int, posterior: Posterior, is_probe: bool
+    ) -> tuple[float, Floats, int]:
+        draw = rng.integers(len(posterior.residual))
+        means, slopes, residual = posterior.of_records[draw], posterior.of_variables[draw], posterior.residual[draw]
+        shares = np.cumsum(softmax(-TILT * TYPICAL_SLOPE * posterior.of_records.mean(axis=0)))
+        record = self.order[index] if index < len(self.order) else np.searchsorted(shares[:-1], rng.random())
+        move = np.round(np.clip(TILT * TYPICAL_SLOPE * posterior.of_variables.mean(axis=0), -1.5, 1.5), 1)
+        u = rng.standard_normal(self.variables) - move
+        below = min(TYPICAL_SLOPE * residual, 1.2) * residual
+        if is_probe:
+            below += rng.uniform(*PROBE_DEPTHS)
+        else:
+            below += max(0.8 * residual, LEAST_JITTER) * rng.standard_normal()
+        return means[record] + slopes @ u - below, u, int(record)
+
+    def _rounded(self, log_intensity: Floats, u: Floats, record: Integers) -> Points:
+        return Points(np.clip(np.round(log_intensity, DECIMALS), *self.log_range), u.reshape(len(record), -1), record)

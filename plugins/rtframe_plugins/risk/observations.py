@@ -1,0 +1,83 @@
+"""What each run says of y, the logarithm of its demand over a limit: the value, a bound, or only the sign."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtframe import Batch, Floats
+from rtframe_plugins.risk.capacity import Intervals
+
+# Of y. A run farther from the limit counts only as being so, and y need be linear only within this.
+WINDOW = 0.5
+FEWEST_VALUES, FEWEST_EACH_SIDE = 8, 4
+# Runs that give only their sign, over those that give a value. A limit near collapse has more, and its y is not linear.
+MOST_SIGNS = 0.1
+
+Systems = Mapping[str, tuple[str, Sequence[str]]]
+
+
+@dataclass(frozen=True)
+class Demand:
+    """A limit state that fails where one positive response passes a limit."""
+
+    response: str
+    limit: float
+
+
+def demand_of(batch: Batch, name: str) -> Demand | None:
+    """From the runs themselves, so that it does not matter how the limit state was written."""
+    g = batch.g[name]
+    for response, values in sorted(batch.responses.items()):
+        known = np.isfinite(values + g) if values.ndim == 1 else np.zeros(len(g), bool)
+        demands, first = np.unique(values[known], return_index=True)
+        if len(demands) < FEWEST_VALUES or demands[0] < 0:
+            continue
+        margins = g[known][first]
+        if (np.diff(margins) < 0).all() and (g[known] == np.interp(values[known], demands, margins)).all():
+            # Between the two runs nearest to g = 0.
+            at = int(np.clip(np.searchsorted(-margins, 0), 1, len(margins) - 1))
+            slope = (demands[at] - demands[at - 1]) / (margins[at] - margins[at - 1])
+            if (limit := float(demands[at] - slope * margins[at])) > 0:
+                return Demand(response, limit)
+    return None
+
+
+def of_limit_state(batch: Batch, name: str, systems: Systems, unresolved_fail: bool) -> Intervals:
+    g = batch.g[name]
+    return _windowed(*_ends(batch, name, systems), np.where(np.isnan(g), unresolved_fail, g <= 0))
+
+
+def of_demand(batch: Batch, demand: Demand) -> Intervals:
+    """A run that stopped early or is unresolved counts as exceeding it."""
+    lower, upper = _demand_ends(batch, demand)
+    return _windowed(lower, upper, upper > 0)
+
+
+def _ends(batch: Batch, name: str, systems: Systems) -> tuple[Floats, Floats]:
+    if name in systems:
+        kind, members = systems[name]
+        ends = np.array([_ends(batch, member, systems) for member in members])
+        lower, upper = ends.max(axis=0) if kind == "series" else ends.min(axis=0)
+        return lower, upper
+    if demand := demand_of(batch, name):
+        return _demand_ends(batch, demand)
+    return np.where(batch.g[name] <= 0, 0, -np.inf), np.where(batch.g[name] > 0, 0, np.inf)
+
+
+def _demand_ends(batch: Batch, demand: Demand) -> tuple[Floats, Floats]:
+    values = batch.responses[demand.response]
+    bounds = np.where(np.isnan(values), batch.at_least.get(demand.response, np.nan), values)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lower = np.log(np.nan_to_num(bounds) / demand.limit)
+    return lower, np.where(np.isnan(values), np.inf, lower)
+
+
+def _windowed(lower: Floats, upper: Floats, failed: Floats) -> Intervals:
+    exact = (lower == upper) & (np.abs(lower) < WINDOW)
+    far = (lower >= WINDOW) | (upper <= -WINDOW)
+    sides = [np.count_nonzero(exact & (failed == side)) for side in (False, True)]
+    if min(sides) < FEWEST_EACH_SIDE or np.count_nonzero(~exact & ~far) > MOST_SIGNS * sum(sides):
+        exact = far = np.zeros(len(failed), bool)
+    lowest, highest = np.where(failed, WINDOW * far, -np.inf), np.where(failed, np.inf, -WINDOW * far)
+    return Intervals(np.where(exact, lower, lowest), np.where(exact, lower, highest))
