@@ -56,6 +56,7 @@ nav:
   - Tutorials:
       - tutorials/index.md
       - tutorials/first-study.md
+      - tutorials/site-risk.md
   - Guides:
       - guides/index.md
       - Studies and results:
@@ -86,6 +87,11 @@ nav:
           - guides/shaking.md
           - guides/pushover.md
           - guides/fragility.md
+      - Risk at a site:
+          - guides/risk.md
+          - guides/hazard.md
+          - guides/record-selection.md
+          - guides/losses.md
       - Extending rtframe:
           - guides/command-model.md
           - guides/plugins.md
@@ -106,6 +112,8 @@ nav:
       - theory/hinges.md
       - theory/ground-motions.md
       - theory/fragility.md
+      - theory/risk.md
+      - theory/spectral-shape.md
   - Validation:
       - validation/index.md
       - validation/methods.md
@@ -113,6 +121,7 @@ nav:
       - validation/corrosion-and-repair.md
       - validation/frames.md
       - validation/collapse.md
+      - validation/risk.md
       - validation/opensees-scripts.md
       - validation/three-frames.md
       - validation/performance.md
@@ -125,6 +134,7 @@ nav:
       - reference/commands.md
       - reference/input.md
       - reference/record-files.md
+      - reference/hazard-files.md
       - reference/hdf5.md
       - reference/api.md
       - reference/plugin-reference.md

@@ -44,6 +44,21 @@ def rtframe_record_readers() -> Mapping[str, Any]:  # type: ignore[empty-body]
 
 
 @hookspec
+def rtframe_intensity_measures() -> Mapping[str, Callable[..., float]]:  # type: ignore[empty-body]
+    """What records can be scaled to, by the name that `scaling.to` takes: functions of a record and its periods."""
+
+
+@hookspec
+def rtframe_hazard_readers() -> Mapping[str, Callable[..., Any]]:  # type: ignore[empty-body]
+    """File formats of hazard curves, by name: functions of a path that give its curves, or None for another format."""
+
+
+@hookspec
+def rtframe_tables() -> Mapping[str, Callable[..., Any]]:  # type: ignore[empty-body]
+    """Tables for other programs, by the name that `rtframe export --table` takes."""
+
+
+@hookspec
 def rtframe_commands() -> Mapping[str, Callable[..., None]]:  # type: ignore[empty-body]
     """Subcommands of `rtframe`: functions whose annotated parameters typer turns into arguments.
 

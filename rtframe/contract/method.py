@@ -157,6 +157,8 @@ class Case:
     """Raises StudyError for the option `key`, unless the name is a constant, a variable or a `model.response`."""
     workers: int = 1
     """This case's share of the run's workers, rounded up. An option that follows it must be set in `prepared`."""
+    facts_about: Callable[[str], Mapping[str, Any]] = lambda topic: {}
+    """Each model's `fact_about` the topic, by the model's name. Those that have none are left out."""
 
 
 class Method(Schema):

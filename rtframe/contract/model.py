@@ -117,6 +117,10 @@ class Model(Schema):
         """Runs in the coordinator for each case, with the `nominal` and `fixed` inputs. `given` names all inputs."""
         return Design({})
 
+    def fact_about(self, topic: str) -> Any:
+        """JSON data that a method asks for through `Case.facts_about`, or None. Runs in the coordinator."""
+        return None
+
     def survey_at(self, inputs: Mapping[str, Any]) -> Survey:
         """Runs where `evaluate` does, once for each case before the run, with the variables at their medians."""
         return Survey()

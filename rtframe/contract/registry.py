@@ -16,13 +16,18 @@ KINDS = {
     "models": "model type",
     "distributions": "distribution",
     "record_readers": "record reader",
+    "intensity_measures": "intensity measure",
+    "hazard_readers": "hazard reader",
+    "tables": "table",
     "commands": "command",
 }
 _LABELS = KINDS | {"statistics": "statistics"}
 _SUBCLASSED = ("methods", "models", "distributions")
 # Built-ins that are younger than the plugin API, and so must not clash with a plugin that had the name first.
 _GIVE_WAY = {
-    "commands": ("example", "export", "replay"),
+    "methods": ("risk",),
+    "record_readers": ("knet", "geonet", "cosmos", "afad"),
+    "commands": ("example", "export", "replay", "hazard show", "records select"),
     "statistics": ("hinge_strength", "hinge_stiffness", "hinge_theta_p", "hinge_theta_pc", "hinge_energy"),
 }
 _BUILT_IN = ("rtframe", "rtframe_plugins", "rtframe_models", "rtframe_records")

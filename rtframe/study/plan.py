@@ -145,6 +145,9 @@ def _problem(
                 raise StudyError("give one name, such as beam.moment, and not a formula")
             require_known(expression)
 
+    def facts_about(topic: str) -> dict[str, Any]:
+        return {use.name: fact for use in models if (fact := plain(use.model.fact_about(topic))) is not None}
+
     with located("analysis"):
         known = Case(
             folder=loaded.folder,
@@ -154,6 +157,7 @@ def _problem(
             design_values=problem.design_values,
             require_name=require_name,
             workers=workers,
+            facts_about=facts_about,
         )
         return replace(problem, method=method.prepared(known))
 
