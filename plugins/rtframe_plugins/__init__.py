@@ -24,6 +24,7 @@ def rtframe_methods() -> "dict[str, type[Method]]":
     from rtframe_plugins.rare_events.importance_sampling import ImportanceSampling
     from rtframe_plugins.rare_events.subset import Subset
     from rtframe_plugins.repair.method import Repair
+    from rtframe_plugins.risk.method import Risk
     from rtframe_plugins.two_step.method import TwoStep
 
     return {
@@ -39,6 +40,7 @@ def rtframe_methods() -> "dict[str, type[Method]]":
         "two_step": TwoStep,
         "ida": Ida,
         "stripes": Stripes,
+        "risk": Risk,
         "repair": Repair,
         "deterministic": Deterministic,
     }

@@ -1,8 +1,8 @@
 """Where the next runs go: near the capacities, and more of them on the structures and records that make up the rate.
 
-On a hazard curve H = k0 s^-k, the rate weighs a capacity by exp(-k ln capacity). That moves the mean of u by -k beta, and
-the mean of the residual by -k sigma^2. The runs are placed for one typical k, and not for the site's own curve. So the
-same runs serve any site.
+On a hazard curve H = k0 s^-k, the rate weighs a capacity by exp(-k ln capacity). The runs are placed for one typical k,
+and not for the site's own curve, so the same runs serve any site. Each run follows its own draw of the posterior:
+Thompson (1933), On the likelihood that one unknown probability exceeds another.
 """
 
 import math
@@ -10,14 +10,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import logsumexp
 
 from rtframe import Floats, Integers
 from rtframe_plugins.risk.capacity import Posterior
 
 TYPICAL_SLOPE = 2.5
-# Of the move that the rate asks for. All of it would leave too few runs to estimate the slopes from.
+# Of the move towards low capacities that the rate asks for. All of it would leave too few runs to find the slopes.
 TILT = 0.6
+CANDIDATES = 64
 # The first runs lie within this factor of `start`, either way.
 FIRST_SPREAD = 8.0
 # A share of the runs looks for outliers, this far below the predicted capacity, in logarithms.
@@ -61,7 +62,8 @@ class Design:
 
     def _need(self, posterior: Posterior) -> float:
         """The variance of ln rate. More runs say little of a capacity that lies outside the range."""
-        log_rates = logsumexp(-TYPICAL_SLOPE * posterior.of_records, axis=1) + (TYPICAL_SLOPE * posterior.scatter) ** 2 / 2
+        variances = posterior.residual**2 + (posterior.slopes**2).sum(axis=1)
+        log_rates = logsumexp(-TYPICAL_SLOPE * posterior.of_records, axis=1) + TYPICAL_SLOPE**2 * variances / 2
         centres = posterior.of_records.mean(axis=1)
         inside = np.mean((centres > self.log_range[0]) & (centres < self.log_range[1]))
         return float(min(np.std(log_rates), LARGEST_ERROR) ** 2 * (0.02 + inside))
@@ -69,18 +71,21 @@ class Design:
     def _point(
         self, rng: np.random.Generator, index: int, posterior: Posterior, is_probe: bool
     ) -> tuple[float, Floats, int]:
-        draw = rng.integers(len(posterior.residual))
-        means, slopes, residual = posterior.of_records[draw], posterior.of_variables[draw], posterior.residual[draw]
-        shares = np.cumsum(softmax(-TILT * TYPICAL_SLOPE * posterior.of_records.mean(axis=0)))
-        record = self.order[index] if index < len(self.order) else np.searchsorted(shares[:-1], rng.random())
-        move = np.round(np.clip(TILT * TYPICAL_SLOPE * posterior.of_variables.mean(axis=0), -1.5, 1.5), 1)
-        u = rng.standard_normal(self.variables) - move
+        draw = posterior.taken(rng.integers(len(posterior.residual), size=1))
+        record = self.order[index] if index < len(self.order) else _tilted(rng, posterior.of_records.mean(axis=0))
+        candidates = rng.standard_normal((CANDIDATES, self.variables))
+        effects, residual = draw.of_variables(candidates)[0].sum(axis=1), float(draw.residual[0])
+        chosen = _tilted(rng, effects)
         below = min(TYPICAL_SLOPE * residual, 1.2) * residual
         if is_probe:
             below += rng.uniform(*PROBE_DEPTHS)
         else:
             below += max(0.8 * residual, LEAST_JITTER) * rng.standard_normal()
-        return means[record] + slopes @ u - below, u, int(record)
+        return draw.of_records[0, record] + effects[chosen] - below, candidates[chosen], int(record)
 
     def _rounded(self, log_intensity: Floats, u: Floats, record: Integers) -> Points:
         return Points(np.clip(np.round(log_intensity, DECIMALS), *self.log_range), u.reshape(len(record), -1), record)
+
+
+def _tilted(rng: np.random.Generator, log_capacities: Floats) -> int:
+    return int(np.argmax(rng.gumbel(size=len(log_capacities)) - TILT * TYPICAL_SLOPE * log_capacities))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtframe import Batch, Floats
+from rtframe import Batch, Flags, Floats
 from rtframe_plugins.risk.capacity import Intervals
 
 # Of y. A run farther from the limit counts only as being so, and y need be linear only within this.
@@ -43,9 +43,24 @@ def demand_of(batch: Batch, name: str) -> Demand | None:
     return None
 
 
-def of_limit_state(batch: Batch, name: str, systems: Systems, unresolved_fail: bool) -> Intervals:
-    g = batch.g[name]
-    return _windowed(*_ends(batch, name, systems), np.where(np.isnan(g), unresolved_fail, g <= 0))
+def demand_ranges(batch: Batch) -> dict[str, tuple[float, float]]:
+    """The drifts and the limit states' other demands, each with the levels that enough runs lie on both sides of."""
+    demands = {demand.response for name in batch.g if (demand := demand_of(batch, name))}
+    ranges = {}
+    for response in sorted(demands | {name for name in batch.responses if name.endswith(".drift")}):
+        values = batch.responses[response]
+        if values.ndim == 1 and len(known := np.sort(values[values > 0])) > 4 * FEWEST_EACH_SIDE:
+            highest = known[-1 - max(FEWEST_EACH_SIDE - np.isnan(values).sum(), 0)]
+            ranges |= {response: (known[FEWEST_VALUES], highest)} if known[FEWEST_VALUES] < highest else {}
+    return ranges
+
+
+def failures(batch: Batch, name: str, unresolved_fail: bool = True) -> Flags:
+    return batch.failed(name) | (batch.unresolved(name) & unresolved_fail)
+
+
+def of_limit_state(batch: Batch, name: str, systems: Systems, unresolved_fail: bool = True) -> Intervals:
+    return _windowed(*_ends(batch, name, systems), failures(batch, name, unresolved_fail))
 
 
 def of_demand(batch: Batch, demand: Demand) -> Intervals:
@@ -73,7 +88,7 @@ def _demand_ends(batch: Batch, demand: Demand) -> tuple[Floats, Floats]:
     return lower, np.where(np.isnan(values), np.inf, lower)
 
 
-def _windowed(lower: Floats, upper: Floats, failed: Floats) -> Intervals:
+def _windowed(lower: Floats, upper: Floats, failed: Flags) -> Intervals:
     exact = (lower == upper) & (np.abs(lower) < WINDOW)
     far = (lower >= WINDOW) | (upper <= -WINDOW)
     sides = [np.count_nonzero(exact & (failed == side)) for side in (False, True)]

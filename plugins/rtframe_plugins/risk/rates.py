@@ -1,74 +1,69 @@
-"""From the posterior of the capacity to annual rates and fragilities, as draws.
+"""The annual rate of one limit state, as the mean of H(capacity) in each draw of the posterior.
 
-The rate is the mean of H(capacity). The draws of the suite's own rate carry the error of the analyses. Those of the
-population, of which the records are a sample, carry the error of the finite suite too: the records' mean capacities
-are taken as normal, with the usual posterior of a mean and a variance.
+The draws under the suite carry the error of the analyses. Those under the population of records, of which the suite is
+a sample, carry the error of the finite suite too.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
 
 from rtframe import Floats
 from rtframe_plugins.fragility.fit import FEWEST_GROUPS
 from rtframe_plugins.hazard.site import Beyond, Hazard
+from rtframe_plugins.normal import generator
 from rtframe_plugins.risk.capacity import Posterior
-
-_SCORES = np.linspace(-7, 5, 49)
-_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
-
-
-def annual_rates(posterior: Posterior, hazard: Hazard, beyond: Beyond = "likely") -> Floats:
-    scatter = np.hypot(posterior.scatter, hazard.added_dispersion)[:, None, None]
-
-    def rates(means: Floats) -> Floats:
-        return np.asarray((hazard.rates_at(means[:, :, None] + scatter * _SCORES, beyond) @ _WEIGHTS).mean(axis=1))
-
-    share, means = posterior.outlier_share, posterior.of_records
-    return (1 - share) * rates(means) + share * rates(means - posterior.outlier_shift[:, None])
-
-
-def probabilities(posterior: Posterior, log_intensities: Floats, added_dispersion: float = 0.0) -> Floats:
-    """Of failing, by draw and intensity."""
-    scatter = np.hypot(posterior.scatter, added_dispersion)[:, None, None]
-    margins = log_intensities[:, None] - posterior.of_records[:, None, :]
-    usual, outlying = (ndtr((margins + each) / scatter).mean(axis=2) for each in (0, posterior.outlier_shift[:, None, None]))
-    return np.asarray(usual + posterior.outlier_share[:, None] * (outlying - usual))
-
-
-def log_moments(posterior: Posterior) -> tuple[Floats, Floats]:
-    """The mean and the standard deviation of the capacity's logarithm."""
-    mean = posterior.of_records.mean(axis=1) - posterior.outlier_share * posterior.outlier_shift
-    return mean, np.sqrt(sum(variances(posterior)) + (posterior.of_variables**2).sum(axis=1))
-
-
-def variances(posterior: Posterior) -> tuple[Floats, Floats]:
-    """Those parts of it that come from the records, and that neither they nor a variable's slope explain."""
-    share, shift = posterior.outlier_share, posterior.outlier_shift
-    return posterior.of_records.var(axis=1), posterior.residual**2 + share * (1 - share) * shift**2
+from rtframe_plugins.risk.distribution import Capacity, under_population
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """One limit state's posterior under the suite, and under the population of records."""
-
     suite: Posterior
-    seed: int
-    slope_error: float = 0.0
-    """The standard deviation of the adjustment for epsilon."""
-
-    @property
-    def has_population(self) -> bool:
-        return self.suite.of_records.shape[1] >= FEWEST_GROUPS
+    hazard: Hazard
 
     @cached_property
     def population(self) -> Posterior:
-        if not self.has_population:
-            return self.suite
-        rng, means = np.random.default_rng(self.seed), self.suite.of_records
-        (draws, count), centre = means.shape, means.mean(axis=1, keepdims=True)
-        stretch = np.sqrt(count / rng.chisquare(count - 1, (draws, 1)))
-        error = np.hypot(stretch * means.std(axis=1, keepdims=True) / np.sqrt(count), self.slope_error)
-        return replace(self.suite, of_records=centre + error * rng.standard_normal((draws, 1)) + stretch * (means - centre))
+        enough = self.suite.of_records.shape[1] >= FEWEST_GROUPS
+        return under_population(self.suite, generator(0, 4)) if enough else self.suite
+
+    @cached_property
+    def epsilon_adjustment(self) -> tuple[Floats, Floats, Floats]:
+        return self.hazard.epsilon_adjustment(self.suite.of_records)
+
+    @cached_property
+    def at_site(self) -> Capacity:
+        """Under the suite, with the hazard table's adjustments."""
+        return self._adjusted(self.suite, self.epsilon_adjustment[0])
+
+    @cached_property
+    def _population_at_site(self) -> Capacity:
+        shift, error, _ = self.epsilon_adjustment
+        return self._adjusted(self.population, shift + error * generator(0, 5).standard_normal(len(shift)))
+
+    def _adjusted(self, posterior: Posterior, shift: Floats) -> Capacity:
+        shifted = replace(posterior, of_records=posterior.of_records + shift[:, None])
+        return Capacity.of(shifted, self.hazard.added_dispersion)
+
+    def suite_rates(self, beyond: Beyond = "likely") -> Floats:
+        return self._rates(self.at_site, beyond)
+
+    def population_rates(self, beyond: Beyond = "likely") -> Floats:
+        return self._rates(self._population_at_site, beyond)
+
+    def _rates(self, capacity: Capacity, beyond: Beyond) -> Floats:
+        return np.asarray((capacity.masses * self.hazard.rates_at(capacity.log_values, beyond)).sum(axis=1))
+
+    @cached_property
+    def rate(self) -> tuple[float, float, float]:
+        """With the ends of its 95 % interval, which allow for what lies past the ends of the hazard curve."""
+        lower = min(np.quantile(rates("least"), 0.025) for rates in (self.suite_rates, self.population_rates))
+        upper = max(np.quantile(rates("most"), 0.975) for rates in (self.suite_rates, self.population_rates))
+        return float(np.median(self.suite_rates())), float(lower), float(upper)
+
+    def shares_of_rate(self, log_intensities: Floats) -> tuple[Floats, Floats]:
+        """The share that comes from capacities below each intensity, and the share from earthquakes below it."""
+        capacity, totals = self.at_site, np.maximum(self.suite_rates(), 1e-300)[:, None]
+        of_capacities = capacity.below(log_intensities, self.hazard.rates_at(capacity.log_values))
+        of_earthquakes = of_capacities - self.hazard.rates_at(log_intensities) * capacity.below(log_intensities)
+        return (of_capacities / totals).mean(axis=0), np.clip((of_earthquakes / totals).mean(axis=0), 0, 1)

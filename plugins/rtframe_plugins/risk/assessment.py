@@ -1,0 +1,101 @@
+"""From the finished runs to each limit state's result. It uses the runs alone, so that stored ones give the same."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from rtframe import Batch, Floats, Result
+from rtframe_plugins.hazard.site import Hazard
+from rtframe_plugins.monte_carlo.report import both_readings
+from rtframe_plugins.normal import beta_interval, beta_of, generator
+from rtframe_plugins.risk import figures, observations
+from rtframe_plugins.risk.capacity import GibbsSampler, Intervals
+from rtframe_plugins.risk.doubts import doubts
+from rtframe_plugins.risk.layout import Layout
+from rtframe_plugins.risk.rates import Estimate
+
+# Burn-in, draws and thinning.
+OF_A_LIMIT_STATE, OF_A_DEMAND_LEVEL = (400, 400, 4), (200, 160, 3)
+DEMAND_LEVELS = 8
+
+
+@dataclass
+class Assessment:
+    batch: Batch
+    systems: observations.Systems
+    layout: Layout
+    hazard: Hazard
+    log_start: float
+    _fitted: dict[bytes, Estimate] = field(default_factory=dict)
+
+    def results(self) -> Iterator[Result]:
+        shared = {"hazard": figures.hazard(self.hazard, self.layout.intensity), "demand_hazard": self._demand_hazard()}
+        for name in self.batch.g:
+            yield self._result(name, shared)
+
+    def _estimate(self, y: Intervals, steps: tuple[int, int, int] = OF_A_LIMIT_STATE) -> Estimate:
+        if (key := np.concatenate([y.lower, y.upper, steps]).tobytes()) not in self._fitted:
+            sampler = GibbsSampler(generator(0, 3), self.log_start)
+            self._fitted[key] = Estimate(sampler.sample(self.layout.runs_of(self.batch), y, *steps), self.hazard)
+        return self._fitted[key]
+
+    def _of(self, name: str, unresolved_fail: bool = True) -> Estimate:
+        return self._estimate(observations.of_limit_state(self.batch, name, self.systems, unresolved_fail))
+
+    def _rate(self, name: str, unresolved_fail: bool) -> Floats:
+        """With its interval. It is no less than that of a limit state whose every failure is one of this too."""
+        failed = {each: observations.failures(self.batch, each, unresolved_fail) for each in self.batch.g}
+        if not failed[name].any():
+            return np.array([0, 0, self._of(name, unresolved_fail).rate[2]])
+        inside = [each for each, rows in failed.items() if rows.any() and not (rows & ~failed[name]).any()]
+        return np.asarray(np.max([self._of(each, unresolved_fail).rate for each in inside], axis=0))
+
+    def _result(self, name: str, shared: Mapping[str, Any]) -> Result:
+        hazard, failed = self.hazard, observations.failures(self.batch, name)
+        intensities = self.batch.variables[self.layout.intensity]
+        details = {"years": hazard.years, "highlights": ["years", "risk.annual_rate"], "failures": failed.sum()}
+        if failed.all():
+            warning = f"every analysis failed, down to {intensities.min():.3g}; check the limit state, or lower `lowest`"
+            details |= {"risk": None, "fragility": None, **shared}
+            return Result(limit_state=name, pf=None, converged=False, warnings=(warning,), details=details)
+
+        estimate, (rate, lower, upper), warnings = self._of(name), self._rate(name, True).tolist(), []
+        if self.batch.unresolved(name).any():
+            if_safe, lowest, highest = self._rate(name, False).tolist()
+            lower, upper = min(lower, lowest), max(upper, highest)
+            warnings.append(both_readings(hazard.probability(if_safe)))
+        pf, *interval = (hazard.probability(each) for each in (rate, lower, upper))
+        details |= {"risk": {"annual_rate": rate, "annual_rate_interval": (lower, upper)}, "fragility": None}
+        if failed.any():
+            found = figures.of_estimate(estimate, self.layout.variables)
+            details |= found | {"risk": details["risk"] | found["risk"]}
+            warnings += doubts(estimate, self.layout, intensities, failed)
+        else:
+            warnings.append(
+                f"no analysis failed, up to {intensities.max():.3g}, which shows only that pf < {interval[1]:.3g}"
+            )
+        return Result(
+            limit_state=name,
+            pf=pf,
+            beta=beta_of(pf),
+            cov=float(np.std(np.log(np.maximum(estimate.population_rates(), 1e-300)))) if rate else None,
+            pf_interval=(interval[0], interval[1]),
+            warnings=(*warnings, *hazard.warnings),
+            details={**details, "beta_interval": beta_interval(*interval), **shared},
+        )
+
+    def _demand_hazard(self) -> dict[str, Any]:
+        """The annual rate of exceeding each level of a response, from a fit of its own at each level."""
+        curves = {}
+        for response, (lowest, highest) in observations.demand_ranges(self.batch).items():
+            count = min(DEMAND_LEVELS, 1 + math.ceil(3 * math.log(highest / lowest)))
+            levels = np.geomspace(lowest, highest, count)
+            demands = [observations.of_demand(self.batch, observations.Demand(response, each)) for each in levels]
+            rates = np.array([self._estimate(y, OF_A_DEMAND_LEVEL).rate for y in demands])
+            # Each fit has its own error, and the curve cannot rise.
+            rates = np.maximum.accumulate(rates[::-1])[::-1]
+            curves[response] = dict(zip(("levels", "annual_rates", "lower", "upper"), (levels, *rates.T), strict=True))
+        return curves
