@@ -14,8 +14,8 @@ from scipy.special import ndtr
 from rtframe import Case, Evaluator, Method, Result, Samples, StudyError
 from rtframe_plugins.fragility.curves import IdaCurve, new_curves, stored_curves
 from rtframe_plugins.fragility.fit import FEWEST_GROUPS, BoundingFits, Brackets, NoFit, fit
-from rtframe_plugins.fragility.hazard import Hazard
 from rtframe_plugins.fragility.p695 import P695
+from rtframe_plugins.hazard.site import Hazard
 from rtframe_plugins.monte_carlo.report import both_readings
 from rtframe_plugins.normal import beta_of
 
@@ -42,7 +42,7 @@ class FragilityMethod(Method):
         return self
 
     def prepared(self, case: Case) -> Self:
-        hazard, p695 = self.hazard and self.hazard.loaded(case.folder), self.p695 and self.p695.suited_to(case)
+        hazard, p695 = self.hazard and self.hazard.prepared(case), self.p695 and self.p695.suited_to(case)
         return self.model_copy(update={"hazard": hazard, "p695": p695})
 
     def extends(self, earlier: Self) -> bool:

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import rtframe
 from known_capacity import study
 from rtframe import StudyError
-from rtframe_plugins.fragility.hazard import Hazard
 from rtframe_plugins.fragility.p695 import MCE, P695
+from rtframe_plugins.hazard.site import Hazard
 from support import ROOT
 
 RATINGS = {"design_requirements": "B", "test_data": "B", "modelling": "B"}
@@ -92,7 +92,11 @@ def test_the_probability_in_50_years_and_a_curve_that_is_too_short(curve, warned
 
 def load(folder, text, encoding="utf-8", **keys):
     (folder / "site hazard.csv").write_bytes(text.encode(encoding))
-    return Hazard(file="site hazard.csv", **keys).loaded(folder).curve
+    return (
+        Hazard(file="site hazard.csv", **keys)
+        .prepared(rtframe.Case(folder=folder, joint=None, limit_states=(), design_values={}))
+        .curve
+    )
 
 
 @pytest.mark.parametrize(
