@@ -1,5 +1,6 @@
 """What every OpenSees model type has: its records or its pushover, its isolation, and its responses."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -14,13 +15,15 @@ from rtframe_models.opensees.modes import Modes, find_modes
 from rtframe_models.opensees.runtime import opensees, solver_version
 from rtframe_models.opensees.settings import Damping, Pushover, Solver
 from rtframe_models.opensees.structure import Builder, FallsUnderGravity, Structure, Variant, under_gravity
+from rtframe_records.facts import FACTS
+from rtframe_records.measures import pga
 from rtframe_records.record import Record
 from rtframe_records.scaling import Motions, Scaling
 from rtframe_records.suite import Sources
 
 SHAKING_INPUTS = {
     "scale": Quantity("multiplies the record, after any scaling; default 1", optional=True),
-    "intensity": Quantity("the PGA or Sa that the record is scaled to; only with scaling.to, which requires it", "g"),
+    "intensity": Quantity("the measure that the record is scaled to; only with scaling.to, which requires it", "g"),
 }
 LARGEST_SCALE = 100.0
 
@@ -39,6 +42,7 @@ class OpenSeesModel(Model):
     solver: Solver = Field(Solver(), description="the time step, the tolerance and the drift at collapse")
 
     _motions: Motions | None = PrivateAttr(None)
+    _facts: dict[str, Any] = PrivateAttr(default_factory=dict)
     _surveys: dict[Any, Survey] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
@@ -83,6 +87,8 @@ class OpenSeesModel(Model):
     def load(self) -> Signature:
         opensees()
         shaking = {name: each for name, each in SHAKING_INPUTS.items() if name != "intensity" or self.scaling.to}
+        if self._motions and not self._motions.in_g:
+            shaking["intensity"] = Quantity(f"the {self.scaling.to} that the record is scaled to")
         return Signature({**self._own_inputs(), **shaking}, self._responses())
 
     def design_from(self, nominal: Mapping[str, Any], given: Collection[str]) -> Design:
@@ -92,10 +98,18 @@ class OpenSeesModel(Model):
         warnings = tuple(f"{name}: {warning}" for name, record in used.items() for warning in record.warnings)
         if self.scaling == Scaling() and not warnings:
             return Design({})
-        responses = {"scaling_period": motions.period or 0.0} if self.scaling.to else {}
-        if self.scaling.by == "median" and motions.period is not None:
-            responses["median_before_scaling"] = motions.median_at(motions.period)
+        # Only Sa at one fixed period has a `period`, so P695's check, which reads this, accepts no other measure.
+        responses = {"scaling_period": self.scaling.period or 0.0} if self.scaling.to else {}
+        if self.scaling.by == "median" and motions.periods is not None:
+            responses["median_before_scaling"] = motions.median_at(motions.periods)
         return Design(responses, motions.description(), warnings)
+
+    def fact_about(self, topic: str) -> Any:
+        if self._motions is None or topic not in FACTS:
+            return None
+        if topic not in self._facts:
+            self._facts[topic] = FACTS[topic](self._motions)
+        return self._facts[topic]
 
     def survey_at(self, inputs: Mapping[str, Any]) -> Survey:
         own = self._own_values(inputs)
@@ -133,12 +147,17 @@ class OpenSeesModel(Model):
     def _shaken(self, build: Builder, inputs: Mapping[str, Any]) -> time_history.Shaking:
         motions, scale, intensity = self._motions, inputs.get("scale", 1.0), inputs.get("intensity")
         assert motions is not None
-        for name, value, least in (("scale", scale, -LARGEST_SCALE), ("intensity", intensity or 0.0, 0.0)):
-            if not least <= value <= LARGEST_SCALE:
-                raise ValueError(
-                    f"input {name} = {value:g} is outside {least:g} to {LARGEST_SCALE:g}; check its unit and spread"
-                )
         place = round(inputs.get("record", 1)) - 1
+        # A plugin's measure has its own unit, so its limit is where the record's peak reaches as many g.
+        g_per_unit = 1.0 if motions.in_g else pga(motions.scaled(place, 1.0, math.nan)[0])
+        for name, value, least, most in (
+            ("scale", scale, -LARGEST_SCALE, LARGEST_SCALE),
+            ("intensity", intensity or 0.0, 0.0, LARGEST_SCALE / g_per_unit),
+        ):
+            if not least <= value <= most:
+                raise ValueError(
+                    f"input {name} = {value:g} is outside {least:g} to {most:g}; check its unit and spread"
+                )
 
         def records_for(period: float) -> list[Record]:
             return [record.scaled(scale) for record in motions.scaled(place, intensity, period)]
