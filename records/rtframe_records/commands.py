@@ -37,11 +37,17 @@ def list_records(
 
 def show_records(
     source: Annotated[
-        str, typer.Argument(metavar="FILE|ID", help="A file, a component (p695:NIS000) or a set (p695:farfield).")
+        str,
+        typer.Argument(
+            metavar="FILE|ID", help="A record file, a suite file, a component (p695:NIS000) or a set (p695:farfield)."
+        ),
     ],
     dt: Annotated[float | None, typer.Option(metavar="S", help="The time step, if the file gives none.")] = None,
     units: Annotated[
         str | None, typer.Option(metavar="g|m/s2|cm/s2", help="Of the acceleration, if the file gives none.")
+    ] = None,
+    column: Annotated[
+        str | None, typer.Option(metavar="HEADING|N", help="Of the acceleration, in a table of several; from 1.")
     ] = None,
     periods: Annotated[str, typer.Option(metavar="T,T,...", help="Of the spectrum, in s.")] = PERIODS,
     damping: Annotated[float, typer.Option(metavar="RATIO", help="Of the spectrum; 0.05 is 5 %.")] = 0.05,
@@ -54,12 +60,16 @@ def show_records(
     measures.check_oscillators(wanted, damping)
     # What a plugin's reader prints must not end up in the JSON.
     with redirect_stdout(sys.stderr):
-        records = sources.load(source, dt=dt, units=units)
+        records = sources.load(source, dt=dt, units=units, column=column)
     entries = [summary.describe_with_spectrum(record, wanted, damping) for record in records]
     if name := p695.set_named(source):
-        median = summary.median_spectrum(entries)
+        median = summary.median_spectrum(entries, normalized=True)
         document = {"records": entries, "median_spectrum": median}
         echo(_json(document) if as_json else view.set_text(p695.PREFIX + name, entries, median))
+    elif all("scale_factor" in record.about for record in records):
+        median = summary.median_spectrum(entries)
+        document = {"records": entries, "median_spectrum": median}
+        echo(_json(document) if as_json else view.suite_text(source, entries, median))
     else:
         echo(_json({"records": entries}) if as_json else "\n".join(map(view.component_text, entries)))
     for line in view.warning_lines(entries):

@@ -51,12 +51,14 @@ def describe_with_spectrum(record: Record, periods: Sequence[float], damping: fl
     return entry
 
 
-def median_spectrum(entries: Sequence[Entry]) -> Entry:
-    """Of P695 components. The median is that of a lognormal, the geometric mean, as in P695's Table A-3."""
-    recorded = np.exp(np.log([entry["spectrum"]["sa_g"] for entry in entries]).mean(axis=0))
-    factor = np.exp(np.log([entry["about"]["normalization"] for entry in entries]).mean())
-    oscillators = {key: entries[0]["spectrum"][key] for key in ("damping", "periods_s")}
-    return oscillators | {"sa_g": recorded.tolist(), "normalized_sa_g": (factor * recorded).tolist()}
+def median_spectrum(entries: Sequence[Entry], normalized: bool = False) -> Entry:
+    """The median is that of a lognormal, the geometric mean, as in P695's Table A-3."""
+    ordinates = np.exp(np.log([entry["spectrum"]["sa_g"] for entry in entries]).mean(axis=0))
+    median = {key: entries[0]["spectrum"][key] for key in ("damping", "periods_s")} | {"sa_g": ordinates.tolist()}
+    if normalized:
+        factor = np.exp(np.log([entry["about"]["normalization"] for entry in entries]).mean())
+        median["normalized_sa_g"] = (factor * ordinates).tolist()
+    return median
 
 
 def _plain(value: object) -> str | float | None:

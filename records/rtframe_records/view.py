@@ -1,5 +1,6 @@
 """The text that the `records` commands print."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
@@ -56,23 +57,26 @@ def component_text(entry: Entry) -> str:
 
 
 def set_text(name: str, entries: Sequence[Entry], median: Entry) -> str:
-    headers = ["id", "values", "dt (s)", *(f"{short} ({unit})" for _, short, unit in MEASURES.values()), "factor"]
-    rows = [
-        [
-            entry["name"],
-            entry["npts"],
-            f"{entry['dt']:g}",
-            *(_number(entry[key]) for key in MEASURES),
-            f"{entry['about']['normalization']:.2f}",
-        ]
-        for entry in entries
-    ]
     return "\n".join(
         [
             f"{name}: {len(entries)} components, as recorded; the factor is P695's normalisation\n",
-            text_table(headers, rows),
+            _measures_table("id", entries, [f"{entry['about']['normalization']:.2f}" for entry in entries]),
             f"Median (geometric mean) pseudo-acceleration, {_damping(median)}\n",
             _spectrum_table(median, {"sa_g": "as recorded (g)", "normalized_sa_g": "normalised (g)"}),
+        ]
+    )
+
+
+def suite_text(name: str, entries: Sequence[Entry], median: Entry) -> str:
+    targets = Counter(entry["about"]["selected"] for entry in entries if "selected" in entry["about"])
+    return "\n".join(
+        [
+            f"{_one_line(name)}: {len(entries)} component(s), each multiplied by its factor",
+            *(f"{count} selected for: {_one_line(target)}" for target, count in targets.items()),
+            "",
+            _measures_table("record", entries, [f"{entry['about']['scale_factor']:g}" for entry in entries]),
+            f"Median (geometric mean) pseudo-acceleration, {_damping(median)}\n",
+            _spectrum_table(median, {"sa_g": "scaled (g)"}),
         ]
     )
 
@@ -97,6 +101,21 @@ def _catalogue_row(entry: Entry) -> list[str]:
         f"{entry['pgv_cm_s']:.1f}",
         f"{about['normalization']:.2f}",
     ]
+
+
+def _measures_table(heading: str, entries: Sequence[Entry], factors: Sequence[str]) -> str:
+    headers = [heading, "values", "dt (s)", *(f"{short} ({unit})" for _, short, unit in MEASURES.values()), "factor"]
+    rows = [
+        [
+            _one_line(entry["name"]),
+            entry["npts"],
+            f"{entry['dt']:g}",
+            *(_number(entry[key]) for key in MEASURES),
+            factor,
+        ]
+        for entry, factor in zip(entries, factors, strict=True)
+    ]
+    return text_table(headers, rows)
 
 
 def _spectrum_table(spectrum: Entry, columns: dict[str, str]) -> str:

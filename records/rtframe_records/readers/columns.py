@@ -11,20 +11,24 @@ from numpy.typing import NDArray
 from rtframe import StudyError
 from rtframe_records.reader import Component, Reader
 from rtframe_records.text import headings
+from rtframe_records.text.choice import Wide
 from rtframe_records.text.lines import UNREADABLE, fault, head, quoted
 from rtframe_records.text.rows import check_last_is_whole, is_footer, resembles_value, value_of
-from rtframe_records.text.table import split_columns
+from rtframe_records.text.table import CHOOSE, split_columns
 
 _MILLISECONDS = re.compile(r"(?<![a-z])(t|time)[\s_,/(\[]+(in )?(ms|msec|millisec\w*)\b(?![-^/])|^\W*ms\b\W+\w", re.I)
 _ENDS_IN_VALUE = re.compile(r"(?!#+ )[^:=]*(\d[.,]\d+(e[-+]?\d+)?|[,;\t]\s*-?\d+)[\s,;\"]*", re.I)
 
 
 class Columns(Reader):
-    """Plain text or CSV: one column of acceleration, or time and acceleration.
+    """Plain text or CSV: one column of acceleration, time and acceleration, or a chosen column of a wider table.
 
     It reads the files that no other reader recognises. Units and a time step that the file does not state must be
     given.
     """
+
+    def __init__(self, column: str | None = None) -> None:
+        self._column = column
 
     def recognises(self, lines: Sequence[str]) -> bool:
         return True
@@ -35,15 +39,20 @@ class Columns(Reader):
         if start is None:
             cure = "a record needs a column of acceleration, with nothing but time before it"
             raise StudyError(f"no row of numbers is among the first {len(top)} lines; {cure}")
-        header = top[:start]
-        headings.check_quantity(header)
-        _check_not_a_value(header)
         stop = len(lines)
         while stop > start + 1 and (is_footer(lines[stop - 1]) or re.match(r"#+ ", lines[stop - 1])):
             stop -= 1
+        table, label = Wide(lines, start, stop), ""
+        if self._column is not None:
+            place = table.find(self._column)
+            lines, label = table.narrowed(place), table.label(place)
+        header = head(lines)[:start]
         rows = [index for index in range(start, stop) if index == start or lines[index].strip(' \t,;"')]
-        numerals = split_columns(lines, rows)
-        if stop == len(lines):
+        # What the heading says counts only once the rows are known to be plain columns.
+        numerals = split_columns(lines, rows, table.listing())
+        headings.check_quantity(header)
+        _check_not_a_value(header)
+        if rows[-1] == len(lines) - 1:
             check_last_is_whole(lines, numerals[-1])
         *times, values = (np.array([value_of(numeral) for numeral in column]) for column in numerals)
         dt = headings.stated_dt(header)
@@ -58,6 +67,8 @@ class Columns(Reader):
             units=headings.stated_units(header),
             npts=headings.stated_count(header),
             line=start + 1,
+            label=label,
+            about={"vertical": 1} if headings.names_vertical(label) else {},
             warnings=["part of the heading is not UTF-8 and was not read; check that the values are accelerations"]
             if unreadable
             else [],
@@ -104,7 +115,7 @@ def _even_step(times: NDArray[np.float64], rows: list[int]) -> float:
     steps = np.diff(times)
     usual = float(np.median(steps))
     if (steps > 0).mean() < 0.9:
-        cure = "put time first, with enough decimals, and acceleration second"
+        cure = f"put time first, with enough decimals, and acceleration second, or choose one with {CHOOSE}"
         raise fault(rows[int((steps <= 0).argmax()) + 1], f"the first column does not rise, as time would; {cure}")
     # Times are rounded when they are written, but rounding as coarse as the step would hide a missing row.
     digit = next((10.0**-places for places in range(7) if np.abs(times - times.round(places)).max() < 1e-9), 0)

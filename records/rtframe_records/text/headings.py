@@ -60,6 +60,11 @@ def orientation_of(name: str) -> dict[str, str | float]:
     return {"orientation": name} | ({"vertical": 1} if _VERTICAL.fullmatch(name) else {})
 
 
+def names_vertical(heading: str) -> bool:
+    """Such as "UD" or "acc_z"."""
+    return any(map(_VERTICAL.fullmatch, re.split(r"[\s_]+", heading)))
+
+
 def check_quantity(header: Sequence[str]) -> None:
     """The nearest line above the values that names a quantity decides: a title may mention any."""
     for index in reversed(range(len(header))):

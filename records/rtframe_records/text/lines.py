@@ -13,6 +13,7 @@ UNREADABLE = "\ufffd"
 _ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"Rar!")
 # Direction marks, zero-width spaces and the end-of-file mark of DOS show nothing.
 _INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff\x1a"
+_NON_JOINER = "\u200c"  # Part of many Persian words.
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 # Hard spaces; minus signs and dashes; the Arabic decimal mark, comma and semicolon.
 _PLAIN = _FULL_WIDTH | str.maketrans(
@@ -24,20 +25,35 @@ _ANY_CODE_PAGE = {byte: UNREADABLE for byte in range(128, 256) if byte not in (0
 
 def read_lines(path: Path) -> list[str]:
     """The last line is empty if the file ends with a line end."""
+    text = plain(read_text(path))
+    if not text.strip():
+        raise StudyError("the file is empty; copy or download it again")
+    return split_lines(text)
+
+
+def read_text(path: Path) -> str:
+    """With its letters, digits and dashes as they are written, which the name of a file needs."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise StudyError(f"cannot read this record ({error.strerror}); check the path") from None
+    except ValueError:
+        raise StudyError("the name of this record holds a null character; write a path with /") from None
     if content.startswith(_ARCHIVES):
         raise StudyError("this is a workbook or an archive, not text; unpack it, or save the sheet as CSV")
     if len(content) > MAX_FILE_BYTES:
         raise StudyError(f"a record file may hold at most {MAX_FILE_BYTES // 1_000_000} MB; keep only the part in use")
-    text = _decode(content).translate(_PLAIN)
-    if not text.isascii():
-        text = re.sub(r"[^\D0-9]", lambda digit: str(int(digit[0])), text)
-    if not text.strip():
-        raise StudyError("the file is empty; copy or download it again")
+    return re.sub(f"[{_INVISIBLE.replace(_NON_JOINER, '')}]", "", _decode(content))
+
+
+def plain(text: str) -> str:
+    """With ASCII digits, signs and spaces."""
+    text = text.translate(_PLAIN)
+    return text if text.isascii() else re.sub(r"[^\D0-9]", lambda digit: str(int(digit[0])), text)
+
+
+def split_lines(text: str) -> list[str]:
     # A file that was converted for Windows twice ends its lines with CR CR LF.
     return re.split(r"\r{0,2}\n|[\r\x85\u2028]", text)
 

@@ -1,11 +1,14 @@
 """Splitting plain rows into one or two columns of numerals, whichever marks they use."""
 
+import csv
 import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from rtframe_records.text.lines import fault, quoted
 from rtframe_records.text.rows import split
+
+CHOOSE = "--column (in a study, the key column)"
 
 _QUOTED = re.compile(r'"([^"]*)"')
 _INNER_COMMA = re.compile(r"(?<=\d),(?=\d)")
@@ -14,8 +17,15 @@ _SEPARATORS = str.maketrans(",;|", "   ")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 
 
-def split_columns(lines: Sequence[str], rows: list[int]) -> list[list[str]]:
-    """The columns of the lines at the indices `rows`, with decimal points."""
+def cells_of(line: str, separator: str) -> list[str]:
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+    except csv.Error:
+        return [line]
+
+
+def split_columns(lines: Sequence[str], rows: list[int], choices: str) -> list[list[str]]:
+    """The columns of the lines at the indices `rows`, with decimal points. `choices` lists them for a message."""
     has_points = any("." in lines[index] for index in rows)
     decimal_commas = not has_points and _has_decimal_commas([lines[index] for index in rows])
     table: list[list[str]] = []
@@ -37,8 +47,9 @@ def split_columns(lines: Sequence[str], rows: list[int]) -> list[list[str]]:
         if len(cells) > 2:
             raise fault(
                 index,
-                f"a row of {len(cells)} numbers is ambiguous; keep one column of acceleration, with or without time "
-                "before it, with one kind of decimal mark and no thousands marks, or restore the file's own header",
+                f"a row of {len(cells)} numbers is ambiguous, and no reader knows the file's header. If it is a table, "
+                f"choose the accelerations with {CHOOSE}: {choices}. If not, save them as one column, with one kind "
+                "of decimal mark and no thousands marks, or restore the file's own header",
             )
         if table and len(cells) != len(table[0]):
             raise fault(
