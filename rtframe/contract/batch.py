@@ -35,6 +35,11 @@ class Batch:
     def __len__(self) -> int:
         return len(self.index)
 
+    @staticmethod
+    def joined(batches: "Sequence[Batch]") -> "Batch":
+        """The rows of all these batches, in the order of their `index`."""
+        return merge(batches)
+
     def failed(self, limit_state: str) -> Flags:
         """Whether each point is known to have failed. It is false for an unresolved one."""
         return self.g[limit_state] <= 0

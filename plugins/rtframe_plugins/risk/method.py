@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from rtframe import Batch, Case, Evaluator, Method, Result, Samples, StudyError
+from rtframe_plugins.found import KeepsFindings
 from rtframe_plugins.hazard.site import Hazard
 from rtframe_plugins.normal import generator
 from rtframe_plugins.risk import observations
@@ -21,7 +22,7 @@ BETWEEN_ROUNDS = (100, 50, 2)
 AFTER_THE_ANALYSES = {"hazard", "max_calls"}
 
 
-class Risk(Method):
+class Risk(KeepsFindings, Method):
     """The annual rate of each limit state at a site, over its hazard curve, the records and the variables together."""
 
     TAKES_CHOICES = True
@@ -35,7 +36,6 @@ class Risk(Method):
     start: float = Field(0.5, gt=0, description="the first analyses lie within a factor of 8 of this intensity")
     lowest: float = Field(0.001, gt=0, description="the lowest intensity that may be analysed")
     highest: float = Field(20.0, gt=0, description="the highest intensity that may be analysed")
-    log_spectra: list[list[float]] = []
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -50,14 +50,14 @@ class Risk(Method):
         records = math.prod(map(len, case.joint.choices.values()))
         shapes = [shape["log_spectra"] for shape in case.facts_about("spectral_shape").values()]
         spectra = next((np.round(each, 3).tolist() for each in shapes if len(each) == records > 1), [])
-        return self.model_copy(update={"hazard": self.hazard.prepared(case), "log_spectra": spectra})
+        return self._having_found({"log_spectra": spectra}, hazard=self.hazard.prepared(case))
 
     def extends(self, earlier: Self) -> bool:
-        same = self.model_dump(exclude=AFTER_THE_ANALYSES) == earlier.model_dump(exclude=AFTER_THE_ANALYSES)
-        return same and self.max_calls >= earlier.max_calls
+        placing = type(self).model_fields.keys() - AFTER_THE_ANALYSES
+        return all(getattr(self, key) == getattr(earlier, key) for key in placing) and self.max_calls >= earlier.max_calls
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
-        layout = Layout.of(evaluator.variables, self.intensity, evaluator.joint.choices, self.log_spectra)
+        layout = Layout.of(evaluator.variables, self.intensity, evaluator.joint.choices, self._found["log_spectra"])
         seed, log_start = evaluator.seed, math.log(self.start)
         log_range = math.log(self.lowest), math.log(self.highest)
         design = Design(len(layout.variables), generator(seed, 0).permutation(layout.records), log_start, log_range)
@@ -78,5 +78,5 @@ class Risk(Method):
         return Assessment(runs, evaluator.systems, layout, self.hazard, log_start).results()
 
     def reassess(self, samples: Samples) -> Iterator[Result]:
-        layout = Layout.of(sorted(samples.variables), self.intensity, samples.choices, self.log_spectra)
+        layout = Layout.of(sorted(samples.variables), self.intensity, samples.choices, self._found["log_spectra"])
         return Assessment(samples, samples.systems, layout, self.hazard, math.log(self.start)).results()

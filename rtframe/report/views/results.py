@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any
 
 from rtframe.contract.result import Result
 from rtframe.report.views.blocks import Block, Grid, number
@@ -10,6 +9,7 @@ from rtframe.report.views.case_names import label, short_names, shown
 from rtframe.report.views.estimates import estimate
 from rtframe.report.views.findings import averages_blocks, calibration_blocks, calibration_warnings
 from rtframe.results.results import Results
+from rtframe.study.paths import flattened
 
 # A warning that more cases share is given once.
 MOST_REPEATS = 3
@@ -67,13 +67,14 @@ def full_table(cases: Cases) -> Block:
 
     def row(result: Result) -> list[str]:
         probability = [*estimate(result.pf, result.pf_interval, result.beta), number(result.cov, 2)]
-        figures = [*probability * with_pf, f"{result.calls:,}", *(_highlight(result.details.get(key)) for key in own)]
+        figures = [*probability * with_pf, f"{result.calls:,}", *(_highlight(result, key) for key in own)]
         return [result.limit_state, *figures, *[", ".join(_flags(result))] * flagged]
 
     return Block([Grid(headers, [_under(case, list(map(row, case))) for case in cases], len(swept) + 1)])
 
 
-def _highlight(value: Any) -> str:
+def _highlight(result: Result, key: str) -> str:
+    value = (result.details if key in result.details else flattened(result.details)).get(key)
     return ", ".join(map(number, value)) if isinstance(value, list) else number(value)
 
 
