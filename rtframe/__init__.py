@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from rtframe.contract.observer import Observer as Observer
     from rtframe.contract.observer import Progress as Progress
     from rtframe.contract.plot import Plot as Plot
+    from rtframe.contract.plot import Summary as Summary
     from rtframe.contract.plot import panels as panels
     from rtframe.contract.registry import installed as installed
     from rtframe.contract.result import Result as Result
@@ -62,7 +63,7 @@ _MODULES = {
     "contract.method": "Case Cohort Evaluator JointDistribution Method",
     "contract.model": "Design History Model Partial Quantity Signature Survey",
     "contract.observer": "Observer Progress",
-    "contract.plot": "Plot panels",
+    "contract.plot": "Plot Summary panels",
     "contract.registry": "installed",
     "contract.result": "Result",
     "expressions.parser": "check_name",

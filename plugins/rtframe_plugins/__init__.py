@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from rtframe import hookimpl
 
 if TYPE_CHECKING:
-    from rtframe import Method, Plot, Results
+    from rtframe import Method, Plot, Results, Summary
 
 
 @hookimpl
@@ -53,3 +53,10 @@ def rtframe_plots(results: "Results") -> "Iterable[Plot]":
     from rtframe_plugins.repair.plots import plots as repair_plots
 
     return [*fragility_plots(results), *importance_plots(results), *repair_plots(results)]
+
+
+@hookimpl
+def rtframe_summaries(results: "Results") -> "Iterable[Summary]":
+    from rtframe_plugins.risk.summary import summaries
+
+    return summaries(results)

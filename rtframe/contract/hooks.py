@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from rtframe.contract.method import Method
     from rtframe.contract.model import Model
     from rtframe.contract.observer import Observer
-    from rtframe.contract.plot import Plot
+    from rtframe.contract.plot import Plot, Summary
     from rtframe.probability.distribution import Distribution, Statistic
 
 hookspec = pluggy.HookspecMarker("rtframe")
@@ -69,6 +69,11 @@ def rtframe_commands() -> Mapping[str, Callable[..., None]]:  # type: ignore[emp
 @hookspec
 def rtframe_plots(results: Any) -> Iterable[Plot]:  # type: ignore[empty-body]
     """The plots that suit these `rtframe.Results`, for `rtframe report`."""
+
+
+@hookspec
+def rtframe_summaries(results: Any) -> Iterable[Summary]:  # type: ignore[empty-body]
+    """What the report of these `rtframe.Results` opens with."""
 
 
 @hookspec

@@ -2,9 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
@@ -32,6 +32,24 @@ class Plot:
                 figure.savefig(path, dpi=150)
             except OSError as error:
                 raise StudyError(f"cannot write the plot ({error.strerror}); check the path", file=str(path)) from None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """The first screen of a report, for a reader who will read no further. All its text is plain."""
+
+    headline: Sequence[str]
+    """The answer, in a line or a few."""
+    text: str = ""
+    """What was analysed."""
+    table: Sequence[Sequence[str]] = ()
+    """The first row holds the headings."""
+    figure: Plot | None = None
+    """Stands beside the table, and so should make itself about 4.5 inches wide."""
+    lists: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """By their headings. They stand side by side."""
+    plots: Sequence[Plot] = ()
+    """These follow it, ahead of the report's tables and other plots."""
 
 
 @contextmanager

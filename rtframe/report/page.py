@@ -4,7 +4,7 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
-from rtframe.report.pictures import pictures
+from rtframe.report.pictures import Pictures
 from rtframe.report.views.details import design_blocks, details_blocks
 from rtframe.report.views.evaluations import unfinished_blocks, unresolved_blocks
 from rtframe.report.views.inputs import input_blocks
@@ -18,7 +18,8 @@ MOST_WARNINGS, MOST_DETAILS, MOST_UNRESOLVED = 500, 200, 20
 def page_of(source: Source, file_name: str) -> tuple[str, list[str]]:
     """And what went wrong in drawing it."""
     contents, results, archive = source.contents, source.results(), source.archive
-    drawn, faults = pictures(source)
+    pictures = Pictures(source)
+    summaries, drawn, faults = pictures.of_summaries(), pictures.of_plots(), pictures.faults
     parts = []
     for methods, part in sections(results).items():
         cases = by_case(part)
@@ -45,6 +46,7 @@ def page_of(source: Source, file_name: str) -> tuple[str, list[str]]:
         unfinished=unfinished_blocks(archive, unfinished_cases(archive)),
         parts=parts,
         findings=findings_blocks(results),
+        summaries=summaries,
         pictures=drawn,
         inputs=input_blocks(contents.study),
     )

@@ -1,16 +1,17 @@
-"""Asking the plugins for their plots, and drawing each as SVG. One that fails costs only itself."""
+"""Asking the plugins for their plots and summaries, and drawing each as SVG. One that fails costs only itself."""
 
 import base64
 import io
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatterSciNotation
 
 from rtframe.base.errors import describe
-from rtframe.contract.plot import Plot, drawn
+from rtframe.contract.plot import Plot, Summary, drawn
 from rtframe.contract.registry import Registry
 from rtframe.report.plots.calibration import calibration_plots
 from rtframe.report.plots.convergence import convergence_plots
@@ -18,6 +19,8 @@ from rtframe.report.plots.histogram import histogram_plots
 from rtframe.report.plots.overview import average_plots
 from rtframe.report.plots.sweep import sweep_plots
 from rtframe.results.results import Source
+
+T = TypeVar("T")
 
 MOST_A_PLUGIN = 40
 _STYLE = {
@@ -54,23 +57,51 @@ def offered_plots(source: Source, registry: Registry) -> list[tuple[str, Iterabl
     return [*offers, ("rtframe", convergence_plots(source.archive, solved))]
 
 
-def pictures(source: Source) -> tuple[list[Picture], list[str]]:
-    """And what went wrong."""
-    registry, found, faults = Registry(), [], []
-    for plugin, offered in offered_plots(source, registry):
+class Pictures:
+    def __init__(self, source: Source) -> None:
+        self._source, self._registry = source, Registry()
+        self._faults: list[str] = []
+
+    def of_plots(self) -> list[Picture]:
+        offers = offered_plots(self._source, self._registry)
+        return [each for plugin, offered in offers for each in self._drawn(plugin, self._listed(plugin, offered))]
+
+    def of_summaries(self) -> list[tuple[Summary, list[Picture], list[Picture]]]:
+        """Each summary, with its figure and its plots."""
+        return [
+            (each, self._drawn(plugin, [each.figure] if each.figure else []), self._drawn(plugin, each.plots))
+            for plugin, offered in self._registry.call("rtframe_summaries", results=self._source.results())
+            for each in self._listed(plugin, map(_checked, offered) if isinstance(offered, Iterable) else offered)
+        ]
+
+    @property
+    def faults(self) -> list[str]:
+        faults = self._registry.faults.items()
+        return self._faults + [f"the plugin {plugin} gave no plots: {fault}" for plugin, fault in faults]
+
+    def _listed(self, plugin: str, offered: Iterable[T]) -> list[T]:
         try:
-            plots = list(offered)
+            return list(offered)
         except Exception as error:
-            registry.faults[plugin] = describe(error)
-            continue
+            self._registry.faults[plugin] = describe(error)
+            return []
+
+    def _drawn(self, plugin: str, plots: Sequence[Plot]) -> list[Picture]:
+        found = []
         if len(plots) > MOST_A_PLUGIN:
-            faults.append(f"only {MOST_A_PLUGIN} of the {len(plots)} plots of {plugin} are drawn")
+            self._faults.append(f"only {MOST_A_PLUGIN} of the {len(plots)} plots of {plugin} are drawn")
         for plot in plots[:MOST_A_PLUGIN]:
             try:
                 found.append(Picture(plot.title, plot.caption, _address(plot)))
             except Exception as error:
-                faults.append(f"a plot of {plugin} could not be drawn: {describe(error)}")
-    return found, faults + [f"the plugin {plugin} gave no plots: {fault}" for plugin, fault in registry.faults.items()]
+                self._faults.append(f"a plot of {plugin} could not be drawn: {describe(error)}")
+        return found
+
+
+def _checked(summary: Summary) -> Summary:
+    if not isinstance(summary, Summary):
+        raise TypeError(f"rtframe_summaries gave a {type(summary).__name__}, and not an rtframe.Summary")
+    return replace(summary, headline=[summary.headline]) if isinstance(summary.headline, str) else summary
 
 
 def _address(plot: Plot) -> str:

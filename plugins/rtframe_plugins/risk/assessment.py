@@ -19,7 +19,8 @@ from rtframe_plugins.risk.rates import Estimate
 
 # Burn-in, draws and thinning.
 OF_A_LIMIT_STATE, OF_A_DEMAND_LEVEL = (400, 400, 4), (200, 160, 3)
-DEMAND_LEVELS = 8
+# The most levels of a demand hazard curve, and their least distance in logarithms.
+DEMAND_LEVELS, CLOSEST_LEVELS = 8, 0.2
 
 
 @dataclass
@@ -32,7 +33,9 @@ class Assessment:
     _fitted: dict[bytes, Estimate] = field(default_factory=dict)
 
     def results(self) -> Iterator[Result]:
-        shared = {"hazard": figures.hazard(self.hazard, self.layout.intensity), "demand_hazard": self._demand_hazard()}
+        ranges = observations.demand_ranges(self.batch)
+        curves = {response: self._demand_hazard(response, *ends) for response, ends in ranges.items()}
+        shared = {"hazard": figures.hazard(self.hazard, self.layout.intensity), "demand_hazard": curves}
         for name in self.batch.g:
             yield self._result(name, shared)
 
@@ -58,7 +61,9 @@ class Assessment:
         intensities = self.batch.variables[self.layout.intensity]
         details = {"years": hazard.years, "highlights": ["years", "risk.annual_rate"], "failures": failed.sum()}
         if failed.all():
-            warning = f"every analysis failed, down to {intensities.min():.3g}; check the limit state, or lower `lowest`"
+            warning = (
+                f"every analysis failed, down to {intensities.min():.3g}; check the limit state, or lower `lowest`"
+            )
             details |= {"risk": None, "fragility": None, **shared}
             return Result(limit_state=name, pf=None, converged=False, warnings=(warning,), details=details)
 
@@ -87,15 +92,21 @@ class Assessment:
             details={**details, "beta_interval": beta_interval(*interval), **shared},
         )
 
-    def _demand_hazard(self) -> dict[str, Any]:
-        """The annual rate of exceeding each level of a response, from a fit of its own at each level."""
-        curves = {}
-        for response, (lowest, highest) in observations.demand_ranges(self.batch).items():
-            count = min(DEMAND_LEVELS, 1 + math.ceil(3 * math.log(highest / lowest)))
-            levels = np.geomspace(lowest, highest, count)
-            demands = [observations.of_demand(self.batch, observations.Demand(response, each)) for each in levels]
-            rates = np.array([self._estimate(y, OF_A_DEMAND_LEVEL).rate for y in demands])
-            # Each fit has its own error, and the curve cannot rise.
-            rates = np.maximum.accumulate(rates[::-1])[::-1]
-            curves[response] = dict(zip(("levels", "annual_rates", "lower", "upper"), (levels, *rates.T), strict=True))
-        return curves
+    def _demand_hazard(self, response: str, lowest: float, highest: float) -> dict[str, Floats]:
+        """The annual rate of exceeding each level of a response: its limit states' rates, and a fit at each other level."""
+        demands = {name: observations.demand_of(self.batch, name) for name in self.batch.g}
+        rates = {
+            demand.limit: self._rate(name, unresolved_fail=True)
+            for name, demand in demands.items()
+            if demand and demand.response == response and 0 < self.batch.failed(name).mean() < 1
+        }
+        for level in np.geomspace(lowest, highest, min(DEMAND_LEVELS, 1 + math.ceil(3 * math.log(highest / lowest)))):
+            if all(abs(math.log(level / other)) > CLOSEST_LEVELS for other in rates):
+                y = observations.of_demand(self.batch, observations.Demand(response, level))
+                rates[level] = np.array(self._estimate(y, OF_A_DEMAND_LEVEL).rate)
+        levels, limits = np.array(sorted(rates)), [demand.limit for demand in demands.values() if demand]
+        rows = np.array([rates[level] for level in levels])
+        # Each fit has an error of its own, but the curve cannot rise, nor contradict the limit states.
+        ceilings = np.minimum.accumulate(np.where(np.isin(levels, limits)[:, None], rows, np.inf))
+        rows = np.maximum.accumulate(np.minimum(rows, ceilings)[::-1])[::-1]
+        return dict(zip(("levels", "annual_rates", "lower", "upper"), (levels, *rows.T), strict=True))

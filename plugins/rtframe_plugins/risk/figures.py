@@ -20,6 +20,7 @@ _ENDS = (0.025, 0.975)
 def hazard(table: Hazard, intensity: str) -> dict[str, Any]:
     intensities, rates = np.array(table.curve).T
     about = {"site": table.site, "measure": table.measure, "intensity": intensity}
+    about |= {"added_dispersion": table.added_dispersion}
     return about | {"intensities": intensities, "rates": rates}
 
 

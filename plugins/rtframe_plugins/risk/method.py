@@ -31,7 +31,10 @@ class Risk(KeepsFindings, Method):
     hazard: Hazard = Field(description="the site's hazard curve; pf is the probability of failing in its years")
     max_calls: int = Field(220, ge=20, le=10_000, description="the number of analyses; raise it and resume for more")
     batch: int = Field(
-        32, ge=4, le=10_000, description="the fewest analyses that run side by side; at most a quarter of max_calls is best"
+        32,
+        ge=4,
+        le=10_000,
+        description="the fewest analyses that run side by side; at most a quarter of max_calls is best",
     )
     start: float = Field(0.5, gt=0, description="the first analyses lie within a factor of 8 of this intensity")
     lowest: float = Field(0.001, gt=0, description="the lowest intensity that may be analysed")
@@ -54,7 +57,9 @@ class Risk(KeepsFindings, Method):
 
     def extends(self, earlier: Self) -> bool:
         placing = type(self).model_fields.keys() - AFTER_THE_ANALYSES
-        return all(getattr(self, key) == getattr(earlier, key) for key in placing) and self.max_calls >= earlier.max_calls
+        return (
+            all(getattr(self, key) == getattr(earlier, key) for key in placing) and self.max_calls >= earlier.max_calls
+        )
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         layout = Layout.of(evaluator.variables, self.intensity, evaluator.joint.choices, self._found["log_spectra"])

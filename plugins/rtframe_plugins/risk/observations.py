@@ -38,7 +38,7 @@ def demand_of(batch: Batch, name: str) -> Demand | None:
             # Between the two runs nearest to g = 0.
             at = int(np.clip(np.searchsorted(-margins, 0), 1, len(margins) - 1))
             slope = (demands[at] - demands[at - 1]) / (margins[at] - margins[at - 1])
-            if (limit := float(demands[at] - slope * margins[at])) > 0:
+            if (limit := float(f"{demands[at] - slope * margins[at]:.12g}")) > 0:
                 return Demand(response, limit)
     return None
 
