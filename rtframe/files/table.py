@@ -36,6 +36,12 @@ class Table:
         layout.check_rows(above, data, separator)
         return cls(above, data, numeric, separator, decimal)
 
+    @classmethod
+    def read_all(cls, path: Path, decimal: Mark | None = None) -> "Table":
+        """With every row in `rows`, for a reader that tells the headings from the data itself."""
+        rows, separator = read_rows(path, decimal)
+        return cls([], rows, layout.numeric_columns(rows), separator, decimal)
+
     @property
     def width(self) -> int:
         return (self.above[-1] if self.above else self.rows[0]).width

@@ -15,13 +15,12 @@ from rtframe import Case, Evaluator, Method, Result, Samples, StudyError
 from rtframe_plugins.fragility.curves import IdaCurve, new_curves, stored_curves
 from rtframe_plugins.fragility.fit import FEWEST_GROUPS, BoundingFits, Brackets, NoFit, fit
 from rtframe_plugins.fragility.p695 import P695
+from rtframe_plugins.fragility.site_risk import SiteRisk
 from rtframe_plugins.hazard.site import Hazard
 from rtframe_plugins.monte_carlo.report import both_readings
 from rtframe_plugins.normal import beta_of
 
 AFTER_THE_ANALYSES = {"at", "hazard", "p695"}
-# Of the annual rate: how much may depend on what lies past the ends of the hazard curve before a warning.
-TOLERATED_SHARE = 0.1
 
 
 class FragilityMethod(Method):
@@ -73,13 +72,13 @@ class FragilityMethod(Method):
     ) -> Iterator[Result]:
         held = [] if self.samples else [name for name in variables if name not in (self.intensity, *choices)]
         for name in curves[0].runs[0].g:
-            result = self._fitted(curves, name, math.prod(map(len, choices.values())))
+            result = self._fitted(curves, name, choices)
             details, warnings = self._observed(curves, name)
             if held:
                 warnings.append(f"{', '.join(held)} stay at their medians; give samples to include their scatter")
             yield _extended(result, details, warnings)
 
-    def _fitted(self, curves: Sequence[IdaCurve], name: str, records: int) -> Result:
+    def _fitted(self, curves: Sequence[IdaCurve], name: str, choices: Mapping[str, Sequence[str]]) -> Result:
         try:
             worst = fit(self._all_brackets(curves, name, unresolved_fail=True))
         except NoFit as cause:
@@ -97,10 +96,12 @@ class FragilityMethod(Method):
 
         result = _fragility_result(name, fits)
         if self.hazard:
-            result = _within_years(result, fits, self.hazard)
+            brackets = partial(self._all_brackets, curves, name)
+            result = _within_years(result, SiteRisk.of(self.hazard, fits, brackets, _records(curves, choices)))
         elif self.at:
             result = _at_intensity(result, fits, self.at)
         if self.p695 and self.p695.limit_state == name:
+            records = math.prod(map(len, choices.values()))
             figures, warnings = self.p695.evaluate(worst.median, fits.median_interval, records)
             result = _extended(result, {"p695": figures}, warnings)
         return result
@@ -108,6 +109,12 @@ class FragilityMethod(Method):
     def _all_brackets(self, curves: Sequence[IdaCurve], name: str, unresolved_fail: bool) -> Brackets:
         rows = [(*ends, curve.group) for curve in curves for ends in self._brackets(curve, name, unresolved_fail)]
         return Brackets(*np.array(rows, float).T)
+
+
+def _records(curves: Sequence[IdaCurve], choices: Mapping[str, Sequence[str]]) -> dict[int, int]:
+    """For each group, the place of its record in the suite."""
+    suite = list(choices.get("record", ()))
+    return {curve.group: suite.index(curve.labels["record"]) for curve in curves if suite}
 
 
 def _extended(result: Result, details: Mapping[str, Any], warnings: Sequence[str]) -> Result:
@@ -135,20 +142,12 @@ def _at_intensity(result: Result, fits: BoundingFits, intensity: float) -> Resul
     return _with_pf(_extended(result, {"at": intensity, "highlights": ["at"]}, []), fits, pf_of, fits.interval(pf_of))
 
 
-def _within_years(result: Result, fits: BoundingFits, hazard: Hazard) -> Result:
-    fitted, warnings = (fits.worst.median, fits.worst.dispersion), []
-    rate, least, most = (hazard.annual_rate(*fitted, beyond) for beyond in ("likely", "least", "most"))
-    lower = 0.0 if fits.unbounded else fits.interval(partial(hazard.annual_rate, beyond="least"))[0]
-    upper = fits.interval(partial(hazard.annual_rate, beyond="most"))[1]
-    if most - least > TOLERATED_SHARE * rate:
-        warnings.append(
-            f"the hazard curve does not cover the fragility: what lies past its ends puts the annual rate anywhere "
-            f"from {least:.3g} to {most:.3g}; extend the curve, and check its unit"
-        )
-    risk = {"annual_rate": rate, "annual_rate_interval": (lower, upper)}
-    result = _extended(result, {"years": hazard.years, "highlights": ["years"], "risk": risk}, warnings)
+def _within_years(result: Result, risk: SiteRisk) -> Result:
+    hazard, (lower, upper) = risk.hazard, risk.rate_interval
+    details = {"years": hazard.years, "highlights": ["years"], "risk": risk.figures}
+    result = _extended(result, details | ({"hazard_notes": hazard.notes} if hazard.notes else {}), risk.warnings)
     ends = hazard.probability(lower), hazard.probability(upper)
-    return _with_pf(result, fits, lambda *each: hazard.probability(hazard.annual_rate(*each)), ends)
+    return _with_pf(result, risk.fits, lambda *each: hazard.probability(hazard.annual_rate(*each)), ends)
 
 
 def _with_pf(

@@ -6,11 +6,14 @@ Each capacity is known only to lie in a bracket (lower, upper], so the fit maxim
 
 IDA gives two close ends. A stripe gives one, with 0 or infinity for the other, and the sum is then the binomial
 likelihood of Baker (2015), Efficient analytical fragility function fitting using dynamic structural analysis.
+
+With a covariate z, such as a record's epsilon, ln median is b0 + slope z in the same sum.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import log_ndtr, stdtrit
@@ -21,6 +24,8 @@ FEWEST_GROUPS = 3
 LARGEST_DISPERSION = 5.0
 _ANGLES = np.linspace(0, 2 * math.pi, 72, endpoint=False)
 _STEP = 1e-4
+# A log-likelihood this near 0 is a perfect fit, which has no single maximum.
+_CERTAIN = 1e-3
 
 
 class NoFit(Exception):
@@ -40,8 +45,25 @@ class Brackets:
 class Fragility:
     median: float
     dispersion: float
-    boundary: Floats
-    """Rows of median and dispersion round the confidence region. A quantity's range on it is its 95 % interval."""
+    covariances: Floats
+    """Two estimates for the logarithms of median and dispersion: the inverse information, and the sandwich."""
+    reach: float
+    """The standard errors from an estimate to the ends of its 95 % interval."""
+
+    @cached_property
+    def boundary(self) -> Floats:
+        """Rows of median and dispersion round both ellipses. A quantity's range on them is its 95 % interval."""
+        circle, ellipses = self.reach * np.array([np.cos(_ANGLES), np.sin(_ANGLES)]), []
+        for matrix in self.covariances:
+            variances, axes = np.linalg.eigh(matrix)
+            ellipses.append((axes * np.sqrt(np.maximum(variances, 0)) @ circle).T)
+        return np.asarray(np.exp(np.clip(np.log([self.median, self.dispersion]) + np.vstack(ellipses), -30, 30)))
+
+    def shifted(self, shift: float, error: float) -> "Fragility":
+        """With `shift` added to ln median. Its standard `error` is taken as independent of the fit's."""
+        return replace(
+            self, median=self.median * math.exp(shift), covariances=self.covariances + np.diag([error**2, 0])
+        )
 
 
 @dataclass(frozen=True)
@@ -66,6 +88,18 @@ class BoundingFits:
 
 
 def fit(brackets: Brackets) -> Fragility:
+    estimate, covariances = _maximise(brackets, np.empty((len(brackets.group), 0)))
+    return Fragility(math.exp(estimate[0]), math.exp(estimate[1]), covariances, _reach(brackets.group))
+
+
+def fit_slope(brackets: Brackets, covariate: Floats) -> tuple[float, float]:
+    """The growth of ln capacity with a covariate that has a value for each bracket, and its standard error."""
+    estimate, covariances = _maximise(brackets, (covariate - covariate.mean())[:, None])
+    return float(estimate[2]), math.sqrt(covariances[:, 2, 2].max())
+
+
+def _maximise(brackets: Brackets, covariates: Floats) -> tuple[Floats, Floats]:
+    """The logarithms of median and dispersion, then the slopes; and two estimates of their covariance."""
     from scipy.optimize import minimize
 
     _require_informative(brackets)
@@ -73,22 +107,25 @@ def fit(brackets: Brackets) -> Fragility:
         lower, upper = np.log(brackets.lower), np.log(brackets.upper)
 
     def terms(parameters: Floats) -> Floats:
-        """The log-likelihood of each bracket, for the logarithms of median and dispersion."""
-        centre, spread = parameters[0], math.exp(parameters[1])
+        """The log-likelihood of each bracket."""
+        centre, spread = parameters[0] + covariates @ parameters[2:], math.exp(parameters[1])
         return _log_mass((lower - centre) / spread, (upper - centre) / spread)
 
-    ends = np.concatenate([lower[np.isfinite(lower)], upper[np.isfinite(upper)]])
-    start = np.array([ends.mean(), math.log(ends.std())])
-    options = {"xatol": 1e-7, "fatol": 1e-10, "maxiter": 2000, "initial_simplex": start + 0.2 * np.eye(3, 2)}
-    found = minimize(
-        lambda at: -terms(at).mean(), start, method="Nelder-Mead", bounds=[(-99, 99), (-9, 3)], options=options
-    )
+    ends, slopes = np.concatenate([lower[np.isfinite(lower)], upper[np.isfinite(upper)]]), covariates.shape[1]
+    start = np.array([ends.mean(), math.log(ends.std()), *[0.0] * slopes])
+    simplex = start + 0.2 * np.eye(len(start) + 1, len(start))
+    options = {"xatol": 1e-7, "fatol": 1e-10, "maxiter": 2000, "initial_simplex": simplex}
+    bounds = [(-99, 99), (-9, 3), *[(-99, 99)] * slopes]
+    found = minimize(lambda at: -terms(at).mean(), start, method="Nelder-Mead", bounds=bounds, options=options)
     information = -_derivatives(lambda at: _derivatives(terms, at).sum(axis=0), found.x)
     if not found.success or found.x[1] > math.log(LARGEST_DISPERSION) or np.linalg.eigvalsh(information)[0] <= 0:
         raise NoFit("failures do not grow clearly with the intensity; spread the intensities wider, or add records")
+    if slopes and -found.fun * len(lower) > -_CERTAIN:
+        raise NoFit("many slopes explain every run; put the intensities closer together, or add records")
     covariance = np.asarray(np.linalg.inv(information), float)
-    boundary = _confidence_boundary(covariance, _derivatives(terms, found.x), brackets.group)
-    return Fragility(math.exp(found.x[0]), math.exp(found.x[1]), np.exp(np.clip(found.x + boundary, -30, 30)))
+    _, member = np.unique(brackets.group, return_inverse=True)
+    influences = np.column_stack([np.bincount(member, each) for each in _derivatives(terms, found.x).T]) @ covariance
+    return found.x, np.array([covariance, influences.T @ influences])
 
 
 def _require_informative(brackets: Brackets) -> None:
@@ -114,17 +151,10 @@ def _log_mass(low: Floats, high: Floats) -> Floats:
 
 
 def _derivatives(function: Callable[[Floats], Floats], at: Floats) -> Floats:
-    return np.column_stack([(function(at + step) - function(at - step)) / (2 * _STEP) for step in _STEP * np.eye(2)])
+    steps = _STEP * np.eye(len(at))
+    return np.column_stack([(function(at + step) - function(at - step)) / (2 * _STEP) for step in steps])
 
 
-def _confidence_boundary(covariance: Floats, scores: Floats, group: Floats) -> Floats:
-    """Two ellipses: of the inverse information, and of the sandwich covariance, which is clustered by group."""
-    _, member = np.unique(group, return_inverse=True)
-    count = int(member.max()) + 1
-    influences = np.column_stack([np.bincount(member, column) for column in scores.T]) @ covariance
-    circle = stdtrit(count - 1, 0.975) * math.sqrt(count / (count - 1)) * np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
-    ellipses = []
-    for matrix in (covariance, influences.T @ influences):
-        variances, axes = np.linalg.eigh(matrix)
-        ellipses.append((axes * np.sqrt(np.maximum(variances, 0)) @ circle).T)
-    return np.vstack(ellipses)
+def _reach(group: Floats) -> float:
+    count = len(np.unique(group))
+    return float(stdtrit(count - 1, 0.975)) * math.sqrt(count / (count - 1))

@@ -21,7 +21,9 @@ def chosen(curves: Sequence[Curve], site: Site | None, measure: str | None, scal
         raise StudyError(f"there are curves of {len(sites)} sites; give one, such as {_listed(with_rates)}", "site")
     found = of(at_site, measure) if measure is not None else at_site
     if len(found) > 1 and measure is None and scaled_to and scaled_to[0].is_complete:
-        found = [each for each in found if each.measure and Measure.parse(each.measure) == scaled_to[0]] or found
+        note = f"of the hazard file's curves, that of {scaled_to[0]} is used, since the records are scaled to it"
+        suited = [each for each in found if each.measure and not Measure.parse(each.measure).contradicts(scaled_to[0])]
+        found = [each.model_copy(update={"notes": (*each.notes, note)}) for each in suited] or found
     if len(found) > 1:
         measures = dict.fromkeys(curve.measure or "none" for curve in found)
         if len(measures) > 1:

@@ -56,7 +56,7 @@ class Curve(Schema):
             if not 0 <= rate <= higher:
                 raise StudyError(
                     f"the rate goes from {higher:g} to {rate:g} at {intensity:g}; an annual rate of exceeding falls "
-                    "towards 0 (if these are return periods, head the column 'return period')",
+                    "towards 0 (give 1 / T for a return period T, or head the column 'return period')",
                     self.label,
                 )
         if rows and rows[0][0] < 0:

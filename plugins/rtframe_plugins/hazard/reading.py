@@ -1,6 +1,7 @@
 """Finding the reader of a hazard file, and checking what it gives."""
 
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,9 @@ def read_curves(path: Path, options: Mapping[str, str | None]) -> list[Curve]:
             taken = {key: value for key, value in given.items() if key in inspect.signature(reader).parameters}
             found = reader(path, **taken)
         except StudyError as error:
-            raise StudyError(error.message, error.key) from None
+            # `Table` asks for a flag, and a study has a key.
+            message = re.sub(r"--decimal (point|comma)", r'decimal = "\1"', error.message)
+            raise StudyError(message.replace("--decimal", "decimal"), error.key) from None
         except Exception as error:
             fault = f"{type(error).__name__}: {error}"
             raise StudyError(f"the hazard reader '{name}' failed ({fault}); repair or uninstall its plugin") from None
@@ -35,10 +38,9 @@ def read_curves(path: Path, options: Mapping[str, str | None]) -> list[Curve]:
     raise StudyError("no reader knows this file; save it as a table of intensities and annual rates")
 
 
-def _turn(entry: tuple[str, Callable[..., Any]]) -> tuple[bool, int]:
-    """Other plugins' readers come first. The built-in ones keep their order, in which the plain table is last."""
-    built_in = str(getattr(entry[1], "__module__", "")).startswith(f"{__package__}.")
-    return built_in, entry[0] == "table"
+def _turn(entry: tuple[str, Callable[..., Any]]) -> bool:
+    """Other plugins' readers come first. The built-in ones keep their order."""
+    return str(getattr(entry[1], "__module__", "")).startswith(f"{__package__}.")
 
 
 def _validated(name: str, found: Any) -> list[Curve]:

@@ -76,11 +76,9 @@ def _doubt(scaling: Scaling, measure: Measure | None, named: Measure | None) -> 
             f"{f', here {measure.periods[0]:g} s' if measure and measure.periods else ''}; give it {_setting(measure)}"
         )
     if measure is None or not measure.is_complete:
-        lacks = (
-            "say its measure" if measure is None else "list its periods" if scaled.name != "SA" else "say its period"
-        )
+        lacks = "measure" if measure is None else "period" if scaled.name == "SA" else "periods"
         return (
-            f"the hazard curve does not {lacks}, and is taken as {scaled}, to which {model} scales its records; "
+            f"the hazard curve does not give its {lacks}, and is taken as {scaled}, to which {model} scales its records; "
             f'if that is right, give hazard.measure = "{scaled}"'
         )
     return ""
