@@ -11,9 +11,7 @@ import numpy as np
 from rtframe_plugins.fragility.fit import BoundingFits, Brackets, NoFit, fit_slope
 from rtframe_plugins.hazard.site import Hazard
 
-# Of the annual rate: how much may depend on what lies past the ends of the hazard curve before a warning.
-TOLERATED_SHARE = 0.1
-# The ratio of the ends of its interval, above which it says little.
+# The ratio of the ends of the annual rate's interval, above which it says little.
 WIDEST = 1000
 
 
@@ -77,11 +75,8 @@ class SiteRisk:
         warnings = list(self.hazard.warnings)
         if self.no_slope:
             warnings.append(f"the rate is not adjusted for epsilon, since no slope is fitted: {self.no_slope}")
-        if most - least > TOLERATED_SHARE * rate:
-            warnings.append(
-                f"the hazard curve does not cover the fragility: what lies past its ends puts the annual rate anywhere "
-                f"from {least:.3g} to {most:.3g}; extend the curve, and check its unit"
-            )
+        if uncovered := self.hazard.uncovered(rate, least, most):
+            warnings += uncovered
         elif upper > WIDEST * lower and not (self.fits.best or self.fits.unbounded):
             warnings.append(
                 f"the interval of the annual rate spans a factor of more than {WIDEST:,}, since the fragility is so "

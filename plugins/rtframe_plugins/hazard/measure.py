@@ -7,6 +7,7 @@ from typing import Self
 
 # Lets 0.33 s stand for 0.333 s.
 PERIOD_TOLERANCE = 0.011
+LONGEST_PERIOD = 20
 
 _ALONE = r"(?<![a-z])(?:{})(?![a-z])"
 _SA = r"p?s[ _]?a|spectral[ _]acc\w*\.?"
@@ -35,11 +36,14 @@ class Measure:
             return cls("AvgSA", tuple(periods) if len(periods) > 1 else ())
         if peak := _PEAK.search(text):
             return cls(f"PG{''.join(peak.groups('')).upper()}")
-        if not (re.search(_ALONE.format(_SA), text) or _SECONDS.fullmatch(re.sub(r"^t ?= ?", "", text))):
+        if not (re.search(_ALONE.format(_SA), text) or _SECONDS.fullmatch(re.sub(r"^t ?= ?| ?[(\[].*", "", text))):
             return None
         if not (match := _AFTER_SA.search(text) or _SECONDS.search(text) or _HERTZ.search(text)):
             return cls("SA")
         number = float(re.sub("[,p]", ".", match[1]))
+        # Sa02 and Sa_0_2 may mean 0.2 s, and Sa_2014 is no period.
+        if re.match(r"0\d|\d+_\d", text[match.start(1) :]) or (number > LONGEST_PERIOD and match.re is not _HERTZ):
+            return cls("SA")
         return cls("SA", (1 / number if match.re is _HERTZ else number,)) if number else cls("PGA")
 
     @classmethod

@@ -78,8 +78,8 @@ def _doubt(scaling: Scaling, measure: Measure | None, named: Measure | None) -> 
     if measure is None or not measure.is_complete:
         lacks = "measure" if measure is None else "period" if scaled.name == "SA" else "periods"
         return (
-            f"the hazard curve does not give its {lacks}, and is taken as {scaled}, to which {model} scales its records; "
-            f'if that is right, give hazard.measure = "{scaled}"'
+            f"the hazard curve does not give its {lacks}, and is taken as {scaled}, to which {model} scales its "
+            f'records; if that is right, give hazard.measure = "{scaled}"'
         )
     return ""
 

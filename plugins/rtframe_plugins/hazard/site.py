@@ -24,6 +24,7 @@ from rtframe_plugins.hazard.reading import read_curves
 
 Beyond = Literal["least", "likely", "most"]
 
+TOLERATED_SHARE = 0.1
 _SCORES = np.linspace(-12, 8, 4001)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _OF_THE_FILE = ("decimal", "units", "values")
@@ -193,6 +194,14 @@ class Hazard(Schema):
         """The mean, over lognormal capacities, of the rate of exceeding one. It includes `added_dispersion`."""
         spread = min(math.hypot(dispersion, self.added_dispersion), 20.0)
         return float(self.rates_at(math.log(median) + spread * _SCORES, beyond) @ _WEIGHTS)
+
+    def uncovered(self, likely: float, least: float, most: float) -> list[str]:
+        """A warning, if too much of a rate depends on what lies past the curve's ends."""
+        warning = (
+            f"the hazard curve does not cover the fragility: what lies past its ends puts the annual rate anywhere "
+            f"from {least:.3g} to {most:.3g}; extend the curve, and check its unit"
+        )
+        return [warning] if most - least > TOLERATED_SHARE * likely else []
 
     def probability(self, annual_rate: float) -> float:
         return -math.expm1(-annual_rate * self.years)

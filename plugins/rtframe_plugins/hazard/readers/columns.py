@@ -12,6 +12,7 @@ from rtframe_plugins.hazard.readers.quantities import SAY_VALUES, Frequency, con
 _NOT_A_NAME = re.compile(
     r"\([^)]*\)|\[[^]]*]|\b(?:annual|rate|frequency|of|exceed\w*|probability|poe|in \d+ y\w*)\b", re.I
 )
+_NOT_OF_RATES = re.compile(r"prob(?!abilistic)|\bpoe\b|return period", re.I)
 _AS_RATES = 'the hazard file does not say what it holds, and is taken as annual rates; if so, give values = "rate"'
 _AS_G = 'the hazard file gives no unit, so its intensities are taken as they stand; if they are in g, give units = "g"'
 
@@ -89,7 +90,7 @@ def _labels(pairs: list[tuple[Numbers, Numbers]]) -> list[dict[str, Any]]:
 
 def _curve(x: Numbers, y: Numbers, above: str, units: str | None, values: str | None) -> dict[str, Any]:
     frequency, unit = Frequency.of(y.heading, values), unit_of(x.heading, units)
-    if frequency is None and re.search(r"prob(?!abilistic)|\bpoe\b|return period", above, re.I):
+    if frequency is None and _NOT_OF_RATES.search(above) and not re.search("rate|freq", above, re.I):
         raise StudyError(f"the title speaks of probabilities or return periods, and the heading does not; {SAY_VALUES}")
     # Only a heading can tell a curve listed downwards from one with its columns swapped.
     known = Frequency.within(y.heading) or "exceed" in y.heading.casefold() or _is_intensity(x)

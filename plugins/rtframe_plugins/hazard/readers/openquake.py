@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from rtframe import StudyError, Table
 from rtframe_plugins.hazard.readers.quantities import Frequency, converted
-from rtframe_plugins.hazard.readers.rows import levels_and_lines
+from rtframe_plugins.hazard.readers.rows import LONGITUDE, levels_and_lines
 
 _LEVEL = re.compile(r"poe-(?=[\d.])", re.I)
 _TIME = re.compile(r"(?<!\w)investigation_time\W*?= *(\d+(?:\.\d*)?(?:e[-+]?\d+)?)", re.I)
@@ -23,10 +23,12 @@ def read(
     start = next(
         (at for at, row in enumerate(table.rows[:20]) if sum(map(bool, map(_LEVEL.match, row.cells))) > 1), None
     )
-    if start is None or "lon" not in map(str.casefold, cells := table.rows[start].cells):
+    if start is None:
         return None
-    about = " ".join(cell for row in table.rows[:start] for cell in row.cells)
+    cells, about = table.rows[start].cells, " ".join(cell for row in table.rows[:start] for cell in row.cells)
     time, measure = _TIME.search(about), _MEASURE.search(about)
+    if not (time or any(map(LONGITUDE.fullmatch, cells))):
+        return None
     if not time and values is None:
         cure = 'restore that line, or give values = "probability in 50 years" with the right time'
         raise StudyError(f"the first line of an OpenQuake file gives investigation_time, and this has none; {cure}")

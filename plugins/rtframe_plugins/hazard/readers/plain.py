@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from rtframe import Column, StudyError, Table, parse_number, read_table
-from rtframe_plugins.hazard.readers.rows import LATITUDE, LONGITUDE
+from rtframe_plugins.hazard.readers.rows import LATITUDE, LONGITUDE, MEASURE, NAME
 
 _KEYS = {
-    "site": re.compile(r"(?:site|location|city|station|place)?[ _]?(?:name|id)?(?<=.)", re.I),
-    "measure": re.compile(r"imt?|measure|intensity[ _]measure(?:[ _]type)?", re.I),
+    "site": NAME,
+    "measure": MEASURE,
     "period": re.compile(r"(?:period|t1?)\W*(?:s|sec)?\W*", re.I),
     "lon": LONGITUDE,
     "lat": LATITUDE,
@@ -89,7 +89,7 @@ def _between_spaces(table: Table) -> tuple[list[Group], str] | None:
     """A table as a program prints one, with spaces between its columns."""
     rows = [[parse_number(word, "fortran") for word in " , ".join(row.cells).split()] for row in table.rows]
     start = next((at for at, row in enumerate(rows) if None not in row), None)
-    if start is None or (width := len(rows[start])) < 2:
+    if start is None or None in rows[-1] or (width := len(rows[start])) < 2:
         return None
     for row, numbers in zip(table.rows[start:], rows[start:], strict=True):
         if len(numbers) != width or None in numbers:

@@ -23,12 +23,12 @@ _IN_G = {
     "m/s2": (rf"m{_PER_SECOND}{_SQUARED}", 1 / GRAVITY),
     "in/s2": (rf"in(?:ch)?{_PER_SECOND}{_SQUARED}", 0.0254 / GRAVITY),
     "ft/s2": (rf"ft{_PER_SECOND}{_SQUARED}", 0.3048 / GRAVITY),
-    "mg": (r"m(?:illi-?)?g", 0.001),
+    "mg": (r"m(?:illi-?)?g(?!/)", 0.001),
     "g": (r"g", 1.0),
 }
 _RATE = re.compile(r"rate|freq|\bm?a[fr](?:o?e)?\b|lambda|\u03bb|1 ?/ ?(?:return period|t ?r?\b|rp\b)")
 _RETURN = re.compile(r"(?<!1/)(?<!1 / )(?:return|recurrence|\b(?:t ?r|m?rp|[am]ri)\b)|^(?:t|period)?\W*y(?:ea)?rs?\W*$")
-_PROBABILITY = re.compile(r"prob|chance|\b[am]?poes?(?![a-z])|\b(?:a?ep|a?pe|pvr)(?![a-z])|^p ?(?:[(\[]|$)|\bp[( ]")
+_PROBABILITY = re.compile(r"prob|chance|\b[am]?poes?(?![a-z])|\b(?:a?ep|a?pe|pvr)(?![a-z])|\bp\b.*(?:>|exc|\d ?y)")
 _PER_CENT = re.compile(r"(?<!\d)(?<!\d )(?:%|per ?cent\b|pct)(?!(?: of)? ?g\b)")
 _YEARS = re.compile(r"(\d+(?:\.\d+)?)[ -]?y(?:(?:ea)?rs?)?\b|\b(?:in|poe) ?(\d+)\b")
 _ANNUAL = re.compile(r"annu|yearly|per y|/ ?y|\ba(?:ep|pe|poe)\b")
@@ -50,7 +50,7 @@ def unit_of(heading: str, units: str | None) -> str | None:
         raise StudyError(f"'{units}' is not known; choose from {', '.join(_IN_G)}", "units")
     if own and given and own != given:
         raise StudyError(f"'{heading}' says {own}; remove this, or correct the heading", "units")
-    if not (own or given) and re.search(r"(?:m|in|ft) ?/ ?s", _plain(heading)):
+    if not (own or given) and re.search(r"(?:m|in) ?/ ?s", _plain(heading)):
         raise StudyError(f"'{heading}' is not an acceleration; to take its numbers as they stand, delete its unit")
     return own or given or None
 
@@ -88,7 +88,9 @@ class Frequency:
             if own.kind not in (given.kind, "unclear") or own.years not in (None, given.years):
                 raise StudyError(f"'{heading}' says otherwise; remove this, or correct the heading", "values")
             return replace(given, per_cent=given.per_cent or (own.per_cent and given.kind == "probability"))
-        if not given and ((own and not own.is_complete) or (not own and re.search(r"%|\d ?-?y", _plain(heading)))):
+        if not given and (
+            (own and not own.is_complete) or (not own and re.search(r"%|\bp[( ]|\b(?!1\b)\d+[ -]?y", _plain(heading)))
+        ):
             lacks = "in how many years" if own and own.kind == "probability" else "clearly what it holds"
             raise StudyError(f"'{heading}' does not say {lacks}; {SAY_VALUES}")
         return own or given

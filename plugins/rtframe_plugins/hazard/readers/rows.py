@@ -14,6 +14,9 @@ from rtframe_plugins.hazard.readers.quantities import SAY_VALUES, Frequency, con
 
 FEWEST_LEVELS = 3
 LONGITUDE, LATITUDE = re.compile(r"(?:lon|long|lng|longitude)\b.*", re.I), re.compile(r"lat(?:itude)?\b.*", re.I)
+NAME = re.compile(r"(?:custom_)?(?:site|location|city|station|place)?[ _]?(?:name|id)?(?<=.)", re.I)
+MEASURE = re.compile(r"imt?|measure|intensity[ _]measure(?:[ _]type)?", re.I)
+_OF_NO_USE = re.compile(r"depth|vs30", re.I)
 _INTENSITY = re.compile(r"\b(?:im[lt]?s?|intensit\w+|acc\w*|ground motion|measure|name|site|location)\b", re.I)
 _AS_RATES = "the hazard file does not say what it holds, and is taken as annual rates; if not, give values"
 _NEAR_ONE = f"the hazard curve starts near 1, as probabilities do, but is taken as annual rates; {SAY_VALUES}"
@@ -25,6 +28,7 @@ class Line:
 
     label: str
     place: tuple[float, float] | None
+    measure: str
     numbers: list[float]
 
 
@@ -39,7 +43,8 @@ def read(
     cells, under = table.rows[start].cells, table.rows[start + 1 :]
     first = len(cells) - len(list(takewhile(is_number, reversed(cells))))
     headed = any(sum(map(bool, row.cells)) >= len(cells) - first for row in table.rows[:start])
-    if headed or not under or not first or len(cells) - first < FEWEST_LEVELS:
+    is_title = all(len(row.cells) < min(len(cells), 1 + FEWEST_LEVELS) for row in under)
+    if headed or is_title or not first or len(cells) - first < FEWEST_LEVELS:
         return None
     if is_number(under[0].cell(0)) and not any(map(LONGITUDE.fullmatch, cells[:first])):
         return None
@@ -63,6 +68,13 @@ def levels_and_lines(table: Table, start: int, first: int, heading: Sequence[str
         if len(row.cells) != len(heading) or not all(row.cells[at] for at in (*place, *range(first, len(heading)))):
             fault = f"{sum(map(bool, row.cells))} cell(s) are filled, but line {top.line} has {len(heading)}"
             raise StudyError(f"{fault}; fill the row, and quote any comma inside a cell", f"line {row.line}")
+    others = [at for at in range(first) if at not in place and not _OF_NO_USE.match(heading[at])]
+    measured = [at for at in others if MEASURE.fullmatch(heading[at])]
+    named = [at for at in others if at not in measured]
+    for at in named:
+        if at and is_number(under[0].cells[at]) and not NAME.fullmatch(heading[at]):
+            fault = f"'{heading[at][:40]}' is not an intensity; correct it, or delete its column"
+            raise StudyError(fault, f"line {top.line}, column {at + 1}")
     # One column of all the numbers, so that any of them can show the decimal mark.
     cells = [
         (row, at) for row in (top, *under) for at in (*(place if row is not top else ()), *range(first, len(heading)))
@@ -76,10 +88,10 @@ def levels_and_lines(table: Table, start: int, first: int, heading: Sequence[str
         row, at = cells[int(re.findall(r"\d+", error.key)[0])]
         raise StudyError(error.message, f"line {row.line}, column {at + 1}") from None
     levels, lines = [next(numbers) for _ in heading[first:]], []
-    named = [at for at in range(first) if at not in place and heading[at].casefold() not in ("depth", "vs30")]
     for row in under:
         where = (next(numbers), next(numbers)) if place else None
-        lines.append(Line(" ".join(row.cells[at] for at in named).strip(), where, [next(numbers) for _ in levels]))
+        label = " ".join(row.cells[at] for at in named).strip()
+        lines.append(Line(label, where, " ".join(row.cells[at] for at in measured), [next(numbers) for _ in levels]))
     return levels, lines
 
 
@@ -106,4 +118,4 @@ def _curve(corner: str, levels: list[float], line: Line, units: str | None, valu
     is_name = line.place or not (measure or Frequency.within(line.label) or unit_within(line.label))
     measure = measure or (None if line.place else Measure.within(corner))
     site = (is_name and line.label) or line.place
-    return curve | {"site": site or None, "location": line.place, "measure": measure and str(measure)}
+    return curve | {"site": site or None, "location": line.place, "measure": line.measure or (measure and str(measure))}

@@ -28,7 +28,7 @@ def read(path: Path) -> list[dict[str, Any]] | None:
         document = json.loads(content.decode(json.detect_encoding(content), "replace"))
     except (ValueError, RecursionError) as error:
         raise StudyError(f"this is not valid JSON ({error}); {_SAVE_AGAIN}") from None
-    if (status := document.get("status", "success")) != "success":
+    if "success" not in (status := str(document.get("status", "success"))).casefold():
         said = f" ({str(document['message'])[:200]})" if "message" in document else ""
         raise StudyError(f"the service answered with the status '{status}'{said}, and no curve; ask it again")
     try:
