@@ -67,6 +67,10 @@ def _draw(curves: Sequence[Curve], title: str, figure: "Figure") -> None:
         axes.text(0.01, rate, mark, transform=axes.get_yaxis_transform(), va="bottom", size="small", color="grey")
     highest = max(curve.rates[0] for curve in curves)
     axes.set(title=title, ylim=(max(axes.get_ylim()[0], min(LOWEST_DRAWN, highest / 1000)), 3 * max(highest, 2e-3)))
+    # The usual labels of log axes are mathtext, which is off.
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
     axes.grid(alpha=0.3)
     if any(curve.label for curve in curves):
         figure.legend(lines, [curve.label[:50] for curve in curves], loc="outside right upper", fontsize="small")

@@ -20,6 +20,7 @@ _AS_G = 'the hazard file gives no unit, so its intensities are taken as they sta
 def read(
     path: Path, decimal: Literal["point", "comma"] | None = None, units: str | None = None, values: str | None = None
 ) -> list[dict[str, Any]]:
+    """Columns of intensities, and of rates, return periods or probabilities."""
     groups, above = groups_in(path, decimal)
     curves = []
     for group in groups:

@@ -19,6 +19,7 @@ _MEASURE = re.compile(r"(?<!\w)imt *=\W*(\w+(?:\([^)]*\))?)", re.I)
 def read(
     path: Path, decimal: Literal["point", "comma"] | None = None, values: str | None = None
 ) -> list[dict[str, Any]] | None:
+    """OpenQuake's CSV of hazard curves."""
     table = Table.read_all(path, decimal)
     start = next(
         (at for at, row in enumerate(table.rows[:20]) if sum(map(bool, map(_LEVEL.match, row.cells))) > 1), None

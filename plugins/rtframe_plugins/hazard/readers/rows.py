@@ -35,6 +35,7 @@ class Line:
 def read(
     path: Path, decimal: Literal["point", "comma"] | None = None, units: str | None = None, values: str | None = None
 ) -> list[dict[str, Any]] | None:
+    """A curve in each row, as in the CSV of nshmp-haz."""
     table = Table.read_all(path, decimal)
     other_outputs.refuse(table)
     start = next((place for place, row in enumerate(table.rows) if is_number(row.cells[-1])), None)

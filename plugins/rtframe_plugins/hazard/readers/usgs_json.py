@@ -19,6 +19,7 @@ _SAVE_AGAIN = "save the whole answer of the USGS service again"
 
 
 def read(path: Path) -> list[dict[str, Any]] | None:
+    """The JSON of the USGS hazard services."""
     with path.open("rb") as file:
         content = file.read(MOST_BYTES)
     if not content.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
