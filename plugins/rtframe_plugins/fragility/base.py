@@ -41,7 +41,7 @@ class FragilityMethod(Method):
         return self
 
     def prepared(self, case: Case) -> Self:
-        hazard, p695 = self.hazard and self.hazard.prepared(case), self.p695 and self.p695.suited_to(case)
+        p695, hazard = self.p695 and self.p695.suited_to(case), self.hazard and self.hazard.prepared(case)
         return self.model_copy(update={"hazard": hazard, "p695": p695})
 
     def extends(self, earlier: Self) -> bool:

@@ -75,7 +75,8 @@ class Curve(Schema):
     def intensity_at(self, rate: float) -> float | None:
         """Of a cleaned curve, straight on log axes. None beyond its ends."""
         for (x0, y0), (x1, y1) in pairwise(self.rows):
-            if y0 >= rate >= y1 and y0 > y1:
+            # 475 years stands for 474.6.
+            if 1.001 * y0 >= rate >= y1 and y0 > y1:
                 return float(x0 * (x1 / x0) ** (math.log(rate / y0) / math.log(y1 / y0)))
         return None
 

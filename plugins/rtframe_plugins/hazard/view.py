@@ -57,6 +57,8 @@ def plot(curves: Sequence[Curve], name: str) -> Plot:
 
 
 def _draw(curves: Sequence[Curve], title: str, figure: "Figure") -> None:
+    from matplotlib.ticker import LogLocator
+
     figure.set_figheight(6)
     axes = figure.add_subplot(xscale="log", yscale="log", xlabel="intensity, g", ylabel="annual rate of exceeding")
     lines = []
@@ -67,6 +69,7 @@ def _draw(curves: Sequence[Curve], title: str, figure: "Figure") -> None:
         axes.text(0.01, rate, mark, transform=axes.get_yaxis_transform(), va="bottom", size="small", color="grey")
     highest = max(curve.rates[0] for curve in curves)
     axes.set(title=title, ylim=(max(axes.get_ylim()[0], min(LOWEST_DRAWN, highest / 1000)), 3 * max(highest, 2e-3)))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     # The usual labels of log axes are mathtext, which is off.
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")
