@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,12 +34,24 @@ class Scenario:
     model: str = "BSSA14"
     region: str = "global"
 
-    def outside_range(self) -> list[str]:
-        """What lies outside the range that the model's authors give."""
+    def __str__(self) -> str:
+        where = f"Rjb {self.distance:g} km, Vs30 {self.vs30:g} m/s"
+        region = f" for {self.region}" * (self.region != "global")
+        return f"M {self.magnitude:g}, {self.mechanism} mechanism, {where}, {self.model}{region}"
+
+    def period_range(self) -> tuple[float, float]:
+        periods = self._kind().PERIODS[self._kind().INDICES_PSA]
+        return float(periods[0]), float(periods[-1])
+
+    def _kind(self) -> Any:
         import pygmm
 
+        return getattr(pygmm, MODELS[self.model])
+
+    def outside_range(self) -> list[str]:
+        """What lies outside the range that the model's authors give."""
         faults = []
-        for parameter in getattr(pygmm, MODELS[self.model]).PARAMS:
+        for parameter in self._kind().PARAMS:
             if name := _PARAMETERS.get(parameter.name):
                 value, least, most = getattr(self, name), parameter.min or 0, parameter.max
                 if (self.model, name, self.mechanism) == ("BSSA14", "magnitude", "normal"):
@@ -51,7 +64,7 @@ class Scenario:
         """The mean and the standard deviation of ln Sa, in g at 5 % damping."""
         import pygmm
 
-        kind = getattr(pygmm, MODELS[self.model])
+        kind = self._kind()
         options = {each.name: getattr(each, "options", None) for each in kind.PARAMS}
         if MECHANISMS[self.mechanism] not in options["mechanism"]:
             raise StudyError(f"{self.model} needs the mechanism; give strike-slip, normal or reverse")
@@ -60,7 +73,7 @@ class Scenario:
         given = {name: getattr(self, ours) for name, ours in _PARAMETERS.items()}
         with _quiet():
             model = kind(pygmm.Scenario(**given, mechanism=MECHANISMS[self.mechanism], region=self.region))
-        shortest, longest = model.periods[[0, -1]]
+        shortest, longest = self.period_range()
         for period in np.ravel(periods):
             if not shortest <= period <= longest:
                 raise StudyError(f"{self.model} covers periods from {shortest:g} to {longest:g} s, not {period:g} s")
