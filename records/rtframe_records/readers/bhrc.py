@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from rtframe_records.reader import Component, Reader
+from rtframe_records.text.headings import UNCORRECTED
 from rtframe_records.text.lines import fault, head
 from rtframe_records.text.rows import IN_HEADER, read_block, value_of
 from rtframe_records.text.sections import Section, sections
@@ -24,7 +25,7 @@ class BhrcV1(Reader):
 
     def read(self, lines: Sequence[str]) -> Iterator[Component]:
         parts = list(sections(lines))
-        warnings = ["the record is uncorrected: it has had no baseline correction or filter"]
+        warnings = [UNCORRECTED]
         if len(parts) < 3:
             warnings.append(f"the file holds only {len(parts)} of the 3 components; check that it is whole")
         return (_component(part, warnings) for part in parts)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from rtframe_records.reader import Component, Reader
-from rtframe_records.text.headings import not_acceleration, orientation_of
+from rtframe_records.text.headings import UNCORRECTED, not_acceleration, orientation_of
 from rtframe_records.text.lines import fault, head, quoted
 from rtframe_records.text.rows import read_block, split_row, value_of
 from rtframe_records.units import in_g
@@ -47,7 +47,7 @@ class EsmAsc(Reader):
             line=header.end + 1,
             label=header.text("STREAM"),
             about={name: header.text(key) for name, key in _ABOUT.items()} | orientation_of(header.text("STREAM")),
-            warnings=["the record is uncorrected: it has had no baseline correction or filter"] if raw else [],
+            warnings=[UNCORRECTED] if raw else [],
         )
 
 

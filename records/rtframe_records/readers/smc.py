@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from rtframe_records.reader import Component, Reader
-from rtframe_records.text.headings import not_acceleration, orientation_of
+from rtframe_records.text.headings import UNCORRECTED, not_acceleration, orientation_of
 from rtframe_records.text.lines import fault, head, quoted
 from rtframe_records.text.rows import read_block, split_row
 
@@ -50,7 +50,7 @@ class UsgsSmc(Reader):
             start += 1
         extremes = [abs(reals[_MAXIMUM]), abs(reals[_MINIMUM])]
         doubts = {
-            "the record is uncorrected: it has had no baseline correction or filter": kind[1][0] == "1",
+            UNCORRECTED: kind[1][0] == "1",
             "the header flags a problem with this record; read the file's comments": integers[_PROBLEM] == 1,
         }
         about = _about(lines[first:integers_at], integers[_ANGLE_FROM_UP])

@@ -9,6 +9,8 @@ from rtframe_records.text.lines import fault, quoted
 from rtframe_records.text.rows import IN_HEADER, value_of
 from rtframe_records.units import CHOICES, in_g, other_quantity
 
+UNCORRECTED = "the record is uncorrected: it has had no baseline correction or filter"
+
 
 def _words(pattern: str) -> re.Pattern[str]:
     """Unlike with a word boundary, an underscore or a digit may touch them."""

@@ -1,10 +1,12 @@
-"""The parts of a file that holds one component after another, each ended by a line that starts with /&."""
+"""The parts of a file that holds one component after another."""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from rtframe_records.text.lines import fault
+from rtframe_records.text.rows import split_row
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Section:
 
 
 def sections(lines: Sequence[str]) -> Iterator[Section]:
+    """For a format whose components each end with a line that starts with /&."""
     start = 0
     for index, line in enumerate(lines):
         if line.lstrip().startswith("/&"):
@@ -38,3 +41,13 @@ def sections(lines: Sequence[str]) -> Iterator[Section]:
             start = index + 1
     if rest := [index for index in range(start, len(lines)) if lines[index].strip(" \t\0")]:
         raise fault(rest[-1], "the file is short: it stops before the /& that ends a component; fetch it again")
+
+
+def titled(lines: Sequence[str], title: str) -> list[Section]:
+    """For a format whose components each start with a line that holds this pattern."""
+    compiled = re.compile(title, re.I)
+    starts = [index for index, line in enumerate(lines) if compiled.search(line[:300])]
+    first = next(index for index, line in enumerate(lines) if line.strip())
+    if not starts or any(split_row(line) for line in lines[first : starts[0]]):
+        raise fault(first, "the first line of the header is missing; fetch the file again")
+    return [Section(lines, start, stop) for start, stop in pairwise([*starts, len(lines)])]
