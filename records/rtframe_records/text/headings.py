@@ -9,6 +9,8 @@ from rtframe_records.text.lines import fault, quoted
 from rtframe_records.text.rows import IN_HEADER, value_of
 from rtframe_records.units import CHOICES, in_g, other_quantity
 
+UNCORRECTED = "the record is uncorrected: it has had no baseline correction or filter"
+
 
 def _words(pattern: str) -> re.Pattern[str]:
     """Unlike with a word boundary, an underscore or a digit may touch them."""
@@ -58,6 +60,11 @@ def not_acceleration(index: int, quantity: str) -> StudyError:
 def orientation_of(name: str) -> dict[str, str | float]:
     """The entries of `about` for a component with this name."""
     return {"orientation": name} | ({"vertical": 1} if _VERTICAL.fullmatch(name) else {})
+
+
+def names_vertical(heading: str) -> bool:
+    """Such as "UD" or "acc_z"."""
+    return any(map(_VERTICAL.fullmatch, re.split(r"[\s_]+", heading)))
 
 
 def check_quantity(header: Sequence[str]) -> None:
