@@ -16,7 +16,7 @@ from rtframe_records import measures
 from rtframe_records.ground_motion_models import Scenario
 from rtframe_records.intensity_measures import HAZARD_NAMES
 from rtframe_records.record import Record
-from rtframe_records.scaling import Motions
+from rtframe_records.scaling import Motions, own_factor
 
 SHAPE_PERIODS = 12
 _SCENARIO_KEYS = {"magnitude": "magnitude", "joyner_boore_distance_km": "Joyner-Boore distance", "vs30_m_s": "Vs30"}
@@ -57,7 +57,7 @@ def epsilons(motions: Motions) -> dict[str, Any]:
             (mean,), (std,) = _scenario_of(record).log_spectrum(periods)
         except StudyError as error:
             return {"missing": str(error)}
-        pair = [_as_recorded(each) for each in (record, *motions.uncut_partners[place : place + 1])]
+        pair = [each.scaled(1 / own_factor(each)) for each in (record, *motions.uncut_partners[place : place + 1])]
         found.append(float((math.log(motions.measured(pair, periods)) - mean) / std))
         if motions.scaling.by == "median":
             own[place] = math.log(motions.measured(motions.scaled(place, 1.0, math.nan), periods))
@@ -67,10 +67,6 @@ def epsilons(motions: Motions) -> dict[str, Any]:
 FACTS: dict[str, Callable[[Motions], Any]] = {
     fact.__name__: fact for fact in (intensity_measure, spectral_shape, epsilons)
 }
-
-
-def _as_recorded(record: Record) -> Record:
-    return record.scaled(1 / float(record.about.get("scale", 1.0)))
 
 
 def _scenario_of(record: Record) -> Scenario:

@@ -83,7 +83,7 @@ class Motions:
         self.uncut_partners = load_partners(sources, folder, "record") if paired or scaling.by == "pair" else []
         self.records, self.partners = cut(self.uncut), cut(self.uncut_partners)
         self.suite = cut(load_suite(scaling.suite, folder, "scaling.suite")) if scaling.suite else self.records
-        self._factors = dict.fromkeys((record.name for record in [*self.records, *self.suite]), 1.0)
+        self._factors = dict.fromkeys([*self.records, *self.suite], 1.0)
         if scaling.normalize:
             self._factors = _normalization(self.records, self.suite)
         if scaling.by == "median" and len(self.suite) == 1:
@@ -102,6 +102,10 @@ class Motions:
         return self.scaling.to is None or self.scaling.to in HAZARD_NAMES
 
     @property
+    def have_factors(self) -> bool:
+        return any(own_factor(record) != 1 for record in self.records)
+
+    @property
     def periods(self) -> tuple[float, ...] | None:
         """Of the measure. None stands for the structure's own."""
         if self.scaling.to == "sa":
@@ -110,7 +114,7 @@ class Motions:
 
     def scaled(self, place: int, intensity: float | None, first_period: float) -> list[Record]:
         """The record, and by the same factor any partner that acts with it."""
-        factor = self._factors[self.records[place].name]
+        factor = self._factors[self.records[place]]
         pair = [record.scaled(factor) for record in (self.records[place], *self.partners[place : place + 1])]
         acting = pair[: 1 + self._paired]
         if intensity is None:
@@ -128,7 +132,7 @@ class Motions:
     def median_at(self, periods: tuple[float, ...]) -> float:
         """The geometric mean, which is the median of P695 and of any lognormal set."""
         if self._last_median is None or self._last_median[0] != periods:
-            each = (self._factors[record.name] * self._value(record, periods) for record in self.suite)
+            each = (self._factors[record] * self._value(record, periods) for record in self.suite)
             self._last_median = periods, geometric_mean(each)
         return self._last_median[1]
 
@@ -140,6 +144,8 @@ class Motions:
     def description(self) -> str:
         scaling = self.scaling
         steps = [f"cut to {scaling.cut[0]:g} to {scaling.cut[1]:g} of their Arias intensity"] if scaling.cut else []
+        undone = scaling.normalize or (scaling.to and scaling.by != "median")
+        steps += ["multiplied by their own scale factors"] * (self.have_factors and not undone)
         steps += ["normalised by peak velocity"] * scaling.normalize
         if scaling.to:
             measure = measure_label(scaling.to, self.periods)
@@ -150,7 +156,13 @@ class Motions:
             }[scaling.by]
             steps.append(f"scaled so that {whose} is the intensity" + ", in g" * self.in_g)
         partners = "; each partner by the same factor" * bool((scaling.to or scaling.normalize) and self._paired)
-        return "records " + (", then ".join(steps) or "as given") + partners
+        factors = ", which undoes their own scale factors" * bool(self.have_factors and undone)
+        return "records " + (", then ".join(steps) or "as given") + factors + partners
+
+
+def own_factor(record: Record) -> float:
+    """That of a suite file or the key `scale`, which the accelerations hold already."""
+    return float(record.about.get("scale_factor", 1.0))
 
 
 def measure_label(name: str, periods: Sequence[float] | None) -> str:
@@ -162,16 +174,16 @@ def measure_label(name: str, periods: Sequence[float] | None) -> str:
     return f"{title}({', '.join(f'{period:g}' for period in periods)} s)" if periods else title
 
 
-def _normalization(records: Sequence[Record], suite: Sequence[Record]) -> dict[str, float]:
+def _normalization(records: Sequence[Record], suite: Sequence[Record]) -> dict[Record, float]:
     """P695's published factors, if all the records are of one of its sets; else from each one's own peak velocity."""
     everyone = [*records, *suite]
     fields = {str(record.about.get("set")).partition("_")[0] for record in everyone}
     if len(fields) == 1 and all("normalization" in record.about for record in everyone):
-        return {record.name: float(record.about["normalization"]) for record in everyone}
+        return {record: float(record.about["normalization"]) / own_factor(record) for record in everyone}
     if len(suite) == 1:
         raise _no_suite()
     typical = median(map(measures.pgv, suite))
-    return {record.name: typical / measures.pgv(record) for record in everyone}
+    return {record: typical / measures.pgv(record) for record in everyone}
 
 
 def _no_suite() -> StudyError:

@@ -96,7 +96,7 @@ class OpenSeesModel(Model):
             return Design({})
         used = {record.name: record for record in [*motions.records, *motions.partners]}
         warnings = tuple(f"{name}: {warning}" for name, record in used.items() for warning in record.warnings)
-        if self.scaling == Scaling() and not warnings:
+        if self.scaling == Scaling() and not warnings and not motions.have_factors:
             return Design({})
         # Only Sa at one fixed period has a `period`, so P695's check, which reads this, accepts no other measure.
         responses = {"scaling_period": self.scaling.period or 0.0} if self.scaling.to else {}

@@ -9,6 +9,7 @@ from rtframe import StudyError
 from rtframe_records import p695
 from rtframe_records.files import read_file
 from rtframe_records.record import Record
+from rtframe_records.suite_files import is_suite
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,8 @@ def _add_file(found: Candidates, path: Path, dt: float | None, units: str | None
     try:
         records = read_file(path, dt=dt, units=units)
     except StudyError as error:
-        found.unread[str(path)] = ": ".join(filter(None, (error.key, error.message)))
+        reason = ": ".join(filter(None, (error.key, error.message)))
+        found.unread[str(path)] = "a suite file is no source; give its records' files" if is_suite(path) else reason
         return
     for record in records:
         fragment = f"#{record.component}" * (len(records) > 1)
