@@ -65,7 +65,7 @@ class Scenario:
         import pygmm
 
         kind = self._kind()
-        options = {each.name: getattr(each, "options", None) for each in kind.PARAMS}
+        options = {each.name: getattr(each, "options", ()) for each in kind.PARAMS}
         if MECHANISMS[self.mechanism] not in options["mechanism"]:
             raise StudyError(f"{self.model} needs the mechanism; give strike-slip, normal or reverse")
         if self.region not in (regions := options.get("region", ["global"])):

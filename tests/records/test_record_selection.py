@@ -195,6 +195,7 @@ def test_a_folder_gives_each_horizontal_record_once_and_names_what_it_cannot_rea
     line = "project/records project/records/*.AT2 --target project/records/target.csv --period 0.3 --max-scale 50"
     done = run(f"{line} --count 3 -o project/records/suite.csv")
     assert "Left out: 1 vertical, 1 the same as another, 1 not read." in done.stdout
+    assert "target.csv (median only)" in done.stdout and "too little variability" in done.stdout
     assert "warning: left out project/records/notes.txt: " in done.stderr
     names = [row["record"] for row in csv.DictReader((records / "suite.csv").read_text().splitlines())]
     assert names[0] == "./=a, b.AT2" and all(name.startswith("three.V1#") for name in names[1:])

@@ -49,6 +49,7 @@ def _target(
             raise StudyError(f"the spectrum covers {known[0]:g} to {known[-1]:g} s, not {outside[0]:g} s", flag)
     periods = matched_periods(scaled_at, span, (max(known[0], 0.01), min(known[-1], 20)))
     mean, std, description = at(periods, np.log(sa)), at(periods, sigma), f"the spectrum of {name}"
+    description += " (median only)" * (not std.any())
     if not scaled_at:
         return Target(description, periods, mean, correlations(periods) * np.outer(std, std))
     # The file gives no correlations, so these are those of a conditional spectrum.

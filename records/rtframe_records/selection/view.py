@@ -11,6 +11,7 @@ from rtframe_records.selection.matching import squared_error
 from rtframe_records.selection.selected import GOOD_MATCH, Selection
 
 _ABOUT = ("earthquake", "station", "magnitude")
+_NO_DISPERSION = "The target has no sigma, so the suite gives a median response, but too little variability for a risk."
 
 
 def document(selection: Selection, path: Path, names: list[str]) -> dict[str, Any]:
@@ -70,6 +71,7 @@ def text(document: dict[str, Any]) -> str:
         text_table(["record", *known, "scale"], rows, 1 + len(set(known) - {"magnitude"})),
         f"From {target['periods_s'][0]:.3g} to {target['periods_s'][-1]:.3g} s, the largest error is {errors}.",
         f"The match is {'good' if match['good'] else 'not good'}: the limit is {100 * GOOD_MATCH:g} %.",
+        *[_NO_DISPERSION] * (target["sigma"] is None),
         "",
         "In a study's model, write:",
         f"record = {json.dumps(Path(document['suite']).as_posix(), ensure_ascii=False)}",
