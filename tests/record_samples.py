@@ -102,6 +102,81 @@ def smc(values=ONE, kind="2 CORRECTED ACCELEROGRAM", rate=1 / DT, from_up=90, pr
     )
 
 
+def knet(values=ONE, direction="N-S", station="DAM001"):
+    """With an offset of 5 gal, which the header's peak leaves out."""
+    counts = np.round((values * GAL + 5) * 6182761 / 3920).astype(int)
+    header = {
+        "Origin Time": "2003/01/02 03:04:00",
+        "Depth. (km)": 30,
+        "Station Code": station,
+        "Station Height(m)": 17,
+        "Sampling Freq(Hz)": f"{1 / DT:.0f}Hz",
+        "Duration Time(s)": f"{len(values) * DT:g}",
+        "Dir.": direction,
+        "Scale Factor": "3920(gal)/6182761",
+        "Max. Acc. (gal)": f"{abs(peak(values - values.mean())) * GAL:.3f}",
+        "Memo.": "",
+    }
+    return "".join(f"{key:18}{value}\n" for key, value in header.items()) + rows(counts, lambda n: f"{n:8d} ", 8)
+
+
+def knet_csv(components=THREE, channels=("N-S", "E-W", "U-D")):
+    names = ",".join(f"{channel}(gal)" for channel in channels)
+    return (
+        "#K-NET CSV\n#Event\n#OriginTime,Depth(km)\n#2003/01/02 03:04:00,30\n#Station\n#Code,Height(m)\n#DAM001,17\n"
+        f"#Record\n#SamplingFrequency(Hz)\n#{1 / DT:.0f}\n#DurationTime(s)\n#{len(components[0]) * DT:g}\n"
+        f"#Offset\n#{names}\n#5.00,5.00,5.00\n#Time,RelativeTime(s),{names}\n"
+    ) + "".join(
+        f"2003/01/02 03:04:{row * DT:05.2f},{row * DT:.2f}," + ",".join(f"{a * GAL + 5:.4f}" for a in values) + "\n"
+        for row, values in enumerate(zip(*components, strict=True))
+    )
+
+
+def geonet(components=THREE, corrected=True, decimals=2):
+    text = ""
+    for axis, values in zip(["N28W  Longitudinal", "Up    Vertical", "S62W  Transverse"], components, strict=False):
+        mm, count = values * GAL * 10, len(values)
+        integers = [2003, 1, 2] + [0] * 27 + [4 * count, 0, 0, count] + [count * corrected] * 2 + [0] * 4
+        text += (
+            f"{'Corrected' if corrected else 'Uncorrected'} accelerogram 20030102_030405_DAMS_20 GNS Science\n"
+            f"Site DAMS      42 37 10S  173 03 13E\nNorth Dam\nInstr Period: 0.0050 s\n5 km south of Test Valley\n"
+            f"Instrument corrected data at {DT:.3f} sec intervals\nComponent {axis} Accelerometer Axis\n"
+            f"Acceleration:  peak {peak(mm):8.1f} mm/s/s at  0.88 sec\nVelocity:      peak   100.00 mm/s\n"
+            f"Displacement:  peak   20.000 mm\n{rows(integers, '8d', 10)}"
+            f"{rows([0] * 24 + [0.005, DT] + [0] * 34, '8.4f', 10)}{rows(mm, f'8.{decimals}f', 10)}"
+        ) + (rows(-mm / 30, "8.2f", 10) + rows(mm / 99, "8.3f", 10)) * corrected
+    return text
+
+
+def cosmos(values=ONE, channel="?", code="HNE", azimuth=90, stage=2, quantity=1, location="Ground", dt=DT):
+    gals, name = values * GAL, {1: "acceleration", 2: "velocity"}[quantity]
+    integers, reals = [-999] * 100, [-999] * 100
+    integers[:3], integers[53] = [stage, quantity, 3 + quantity], azimuth
+    reals[33], reals[61], reals[63] = 0.005, 1000 * dt, peak(gals)
+    return (
+        f"Corrected {name}    (Format v01.20 with 6 text lines)\nRecord of Test Valley Earthquake of Jan 2, 2003\n"
+        "Origin: 2003/01/02 03:04:05 UTC\nStatn No: 05-000011 Code:CE-DAM  CGS  North Dam\n"
+        f"Sta Chan   {channel}:Other   (Rcrdr Chan  ?) Location:{location}\n"
+        "Values used when parameter or data value is unknown/unspecified:   -999, -999.00\n"
+        f" 100 Integer-header values follow on  10 lines, Format= (10I8)\n{rows(integers, '8d', 10)}"
+        f" 100 Real-header values follow on  17 lines, Format= (6F13.6)\n{rows(reals, '13.6f', 6)}"
+        f'   2 Comment line(s) follow, each starting with a "|":\n| 12 velocity pts were cut\n|<SCNL>DAM.{code}.CE.--\n'
+        f"{len(values):8} {name} pts, approx {len(values) * DT:4.0f} secs, units=cm/sec{'2' * (quantity == 1)}"
+        f"(0{3 + quantity}),Format=(8F10.5)\n{rows(gals, '10.5f', 8)}End-of-data for Chan{code} {name}\n"
+    )
+
+
+def afad(components=THREE):
+    gals = np.array(components) * GAL
+    peaks = " ".join(f"({name}) {abs(peak(each)):.6f}" for name, each in zip(["N-S", "E-W", "U-D"], gals, strict=True))
+    return (
+        "STRONG GROUND MOTION RECORDS OF TURKIYE\nPLACE                   : North Dam\n"
+        "EARTHQUAKE DATE         : 2003/01/02 03:04:05 (GMT)\nSTATION ID              : 0921\n"
+        f"STATION ALTITUDE (m)    : \nNUMBER OF DATA          : {gals.shape[1]}\nSAMPLING INTERVAL (sec) : {DT}\n"
+        f"RAW PGA VALUES (gal)    : {peaks}\n       N-S          E-W          U-D\n{rows(gals.T.ravel(), '13.6f', 3)}"
+    )
+
+
 def columns(values=ONE, heading="time (s),acceleration (g)\n", row="{t:.3f},{a:.6f}", dt=DT):
     return heading + "".join(row.format(t=index * dt, a=value) + "\n" for index, value in enumerate(values))
 
@@ -113,5 +188,9 @@ COUNTED = {
     "bhrc_v1": (bhrc(), THREE),
     "csmip_v2": (csmip(), THREE),
     "usgs_smc": (smc(), [ONE]),
+    "knet": (knet(), [ONE - ONE.mean()]),
+    "geonet": (geonet(), THREE),
+    "cosmos": (cosmos(), [ONE]),
+    "afad": (afad(), THREE),
 }
 SAMPLES = COUNTED | {"columns": (columns(), [ONE])}

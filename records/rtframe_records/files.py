@@ -9,13 +9,14 @@ import rtframe
 from rtframe import StudyError
 from rtframe_records.checks import checked
 from rtframe_records.reader import Component, Reader
-from rtframe_records.readers.columns import Columns
 from rtframe_records.record import Record
 from rtframe_records.suite_files import is_suite
 from rtframe_records.text.lines import read_lines
 
 LAST_RESORT = "columns"
 """The reader of the files that no other recognises."""
+# A plugin may have read these formats before rtframe did, and keeps its files.
+_GIVE_WAY = tuple(f"rtframe_records.readers.{name}" for name in ("afad", "cosmos", "geonet", "knet"))
 
 
 def read_file(
@@ -49,7 +50,7 @@ def _read(path: Path, dt: float | None, units: str | None, column: str | None) -
     if name == LAST_RESORT and is_suite(path):
         raise StudyError("this is a suite file, not a record; name it on its own, and not in a pattern or a suite")
     table = name == LAST_RESORT and column is not None
-    components = _components(name, partial(Columns, column) if table else readers[name], lines)
+    components = _components(name, partial(readers[name], column) if table else readers[name], lines)
     several = len(components) > 1
     labelled = list(zip(components, _labels(components), strict=True))
     if column is not None and not table:
@@ -80,6 +81,7 @@ def _choose(readers: dict[str, type[Reader]], lines: tuple[str, ...]) -> tuple[s
                 claims.append(name)
         except Exception as error:
             faults.append(f"read as plain columns, as the reader {name} failed to examine the file: {error!r}")
+    claims = [name for name in claims if readers[name].__module__ not in _GIVE_WAY] or claims
     if len(claims) > 1:
         raise StudyError(
             f"the readers {' and '.join(claims)} each recognise this file; "

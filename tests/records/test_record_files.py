@@ -320,20 +320,13 @@ def test_doubts_are_warnings(read, text, doubt):
     assert doubt in warning
 
 
-FORMATS_WITH_NO_READER = ("K-NET", "KiK-net", "GeoNet V2A", "COSMOS V2c", "AFAD", "PEER NGA-West2 search report")
-
-
 def real_files():
     """They are not distributed, so there may be none."""
     if not REAL_FILES.is_dir():
         return []
     entries = list(csv.DictReader((REAL_FILES / "manifest.csv").read_text().splitlines()))
     assert entries
-    no_reader = pytest.mark.xfail(reason="no reader knows this format", strict=True)
-    return [
-        pytest.param(entry, id=entry["file"], marks=[no_reader] * entry["format"].startswith(FORMATS_WITH_NO_READER))
-        for entry in entries
-    ]
+    return [pytest.param(entry, id=entry["file"]) for entry in entries if entry["npts"]]
 
 
 @pytest.mark.parametrize("entry", real_files())
@@ -343,7 +336,10 @@ def test_real_files_read_to_their_manifest(entry):
         with pytest.raises(StudyError, match="not acceleration"):
             read_file(path)
         return
-    given = {"units": "g", "dt": dt if "one column" in entry["format"] else None} if path.suffix == ".txt" else {}
+    kind = entry["format"]
+    given = (
+        {"units": "g", "dt": dt if "one column" in kind else None} if "-column" in kind or "one column" in kind else {}
+    )
     record = read_file(path, **given)[0]
     found = len(record.acceleration), record.dt, np.abs(record.acceleration).max()
     assert found == (int(entry["npts"]), dt, pytest.approx(float(entry["pga_g"]), rel=5e-5)), path.name

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rtframe
-from record_samples import COUNTED, DT, SAMPLES, at2, bhrc, columns, csmip, esm, smc
+from record_samples import COUNTED, DT, GAL, SAMPLES, afad, at2, bhrc, columns, cosmos, csmip, esm, geonet, knet, smc
 from rtframe import StudyError
 from rtframe_records.files import read_file
 
@@ -42,6 +42,20 @@ def test_round_trips(attempt, values):
         (record,) = attempt(write(values).encode())
         assert record.dt == pytest.approx(DT)
         np.testing.assert_allclose(record.acceleration, values, rtol=5e-5, atol=1e-8)
+
+
+@settings(max_examples=15)
+@given(signals)
+def test_round_trips_in_fixed_fields(attempt, values):
+    """To half of the last digit that each format writes."""
+    for text, expected, digit in (
+        (knet(values), values - values.mean(), 2 * 3920 / 6182761 / GAL),
+        (geonet([values], decimals=1), values, 0.01 / GAL),
+        (cosmos(values), values, 1e-5 / GAL),
+        (afad([values] * 3), values, 1e-6 / GAL),
+    ):
+        if np.abs(expected).max() > 1e-4:
+            np.testing.assert_allclose(attempt(text.encode())[0].acceleration, expected, rtol=0, atol=0.51 * digit)
 
 
 @given(

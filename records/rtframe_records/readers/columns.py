@@ -42,10 +42,10 @@ class Columns(Reader):
         stop = len(lines)
         while stop > start + 1 and (is_footer(lines[stop - 1]) or re.match(r"#+ ", lines[stop - 1])):
             stop -= 1
-        table, label = Wide(lines, start, stop), ""
+        table, label, names = Wide(lines, start, stop), "", []
         if self._column is not None:
             place = table.find(self._column)
-            lines, label = table.narrowed(place), table.label(place)
+            lines, label, names = table.narrowed(place), table.label(place), table.names(place)
         header = head(lines)[:start]
         rows = [index for index in range(start, stop) if index == start or lines[index].strip(' \t,;"')]
         # What the heading says counts only once the rows are known to be plain columns.
@@ -68,7 +68,7 @@ class Columns(Reader):
             npts=headings.stated_count(header),
             line=start + 1,
             label=label,
-            about={"vertical": 1} if headings.names_vertical(label) else {},
+            about={"vertical": 1} if any(map(headings.names_vertical, names)) else {},
             warnings=["part of the heading is not UTF-8 and was not read; check that the values are accelerations"]
             if unreadable
             else [],

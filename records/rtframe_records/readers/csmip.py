@@ -35,7 +35,8 @@ class CsmipV2(Reader):
 
 def _channel(part: Section, channels: int) -> Component:
     if not (found := part.search(_SERIES)):
-        raise fault(part.start, "this CSMIP channel has no corrected acceleration; give the record's whole V2 file")
+        cure = "give the record's whole V2 file, or save its accelerations as one column"
+        raise fault(part.start, f"this channel has no corrected acceleration in the layout of CSMIP V2; {cure}")
     index, series = found
     header, rest = Section(part.lines, part.start, index), Section(part.lines, index + 1, part.stop)
     following = rest.search("POINTS OF")

@@ -12,10 +12,12 @@ from rtframe_records.units import in_g
 _ENTRY = re.compile(r"[\s\"]*([A-Z][A-Z\d_/^ ]*):(.*)")
 _OWN_KEY = re.compile(r"EVENT_DATE_YYYYMMDD|SAMPLING_INTERVAL_S|NDATA|HEADER_FORMAT|DATA_TIMESTAMP\w+|USER\d")
 _ABOUT = {"earthquake": "EVENT_NAME", "date": "EVENT_DATE_YYYYMMDD", "station": "STATION_CODE"}
+# In AFAD's filtered files, the header's PGA is not quite that of the values: 0.74 to 1.23 of it in 279 files of 2023.
+_REFILTERED = 1.5
 
 
 class EsmAsc(Reader):
-    """ESM and ITACA ASC, with a header of KEY: value lines.
+    """ESM, ITACA and AFAD ASC, with a header of KEY: value lines.
 
     Only DATA_TYPE: ACCELERATION is read. Velocity, displacement and response spectra are refused.
     """
@@ -38,16 +40,23 @@ class EsmAsc(Reader):
                 f"{count} values at {dt:g} s do not last {duration:g} s; correct the header, or fetch the file again",
             )
         raw = header.text("PROCESSING").lower() == "none" or kind.startswith("UN")
+        values, warnings = read_block(lines, header.end, len(lines)), [UNCORRECTED] * raw
+        peak = header.number("PGA_CM/S^2") if in_g(units) == in_g("cm/s2") else None
+        if peak and "AAD_FILTER_TYPE" in header.entries:
+            ratio = max(map(abs, values), default=0) / abs(peak)
+            if 1 / _REFILTERED < ratio < _REFILTERED:
+                peak = None
+                warnings += [f"the values reach {100 * ratio:.0f} % of the header's PGA"] * (abs(ratio - 1) > 0.1)
         yield Component(
-            values=read_block(lines, header.end, len(lines)),
+            values=values,
             dt=dt,
             units=units,
             npts=int(count),
-            peak=header.number("PGA_CM/S^2") if in_g(units) == in_g("cm/s2") else None,
+            peak=peak,
             line=header.end + 1,
             label=header.text("STREAM"),
             about={name: header.text(key) for name, key in _ABOUT.items()} | orientation_of(header.text("STREAM")),
-            warnings=[UNCORRECTED] if raw else [],
+            warnings=warnings,
         )
 
 

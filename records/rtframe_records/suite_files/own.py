@@ -9,6 +9,7 @@ from rtframe_records.text.lines import UNREADABLE, fault, head, plain, quoted
 from rtframe_records.text.rows import split_row
 
 HEADINGS = ("record", "scale", "dt", "units", "column", "partner", "selected for")
+_FILE_OR_ID = re.compile(r"p695:|[\w*)]\.[a-z]\w+", re.I)
 
 
 def read(lines: Sequence[str]) -> list[Listed] | None:
@@ -26,12 +27,13 @@ def read(lines: Sequence[str]) -> list[Listed] | None:
 
 def _sheet(lines: Sequence[str]) -> Sheet | None:
     """The word "record" may stand above accelerations too, so rows of bare numbers rule a suite out."""
-    sheet = (
-        Sheet.headed(lines, ["record", "scale"]) or Sheet.headed(lines, ["record"]) or Sheet.headed(lines, ["scale"])
-    )
-    if not sheet or any(split_row(plain(line)) for line in head(lines[sheet.index :])):
-        return None
-    return sheet if sheet.index < 10 or {"record", "scale"} <= set(sheet.headings) else None
+    for wanted in (["record", "scale"], ["record"], ["scale"]):
+        if sheet := Sheet.headed(lines, wanted):
+            below = head(lines[sheet.index + 1 :])
+            names_a_record = _FILE_OR_ID.search(next(filter(str.strip, below), ""))
+            if (len(wanted) == 2 or names_a_record) and not any(split_row(plain(line)) for line in below):
+                return sheet
+    return None
 
 
 def _check_headings(names: list[str], index: int) -> None:

@@ -28,9 +28,11 @@ _SPECTRUM_AXIS = re.compile(r"\W*(periods?|freq\w*)\b[^:=]*$", re.I)
 # "PGV = 30 cm/s" and "Depth (m): 12" say nothing of the values below.
 _ASIDE = re.compile(
     rf"\b(pg[avd]|peak|max(imum)?|min(imum)?|vs30|shear)\b[^=:]{{0,30}}?[\s=:,;]{IN_HEADER}[\s,;]*[^\s,;]*"
-    rf"|[(\[][^()\[\]]*[)\]]\s*[:=,;]\s*{IN_HEADER}",
+    rf"|[(\[][^()\[\]]*[)\]]\s*[:=,;]\s*{IN_HEADER}|[(\[][cm]?m[)\]]\s+{IN_HEADER}\s*$",
     re.I,
 )
+_ENTRY = re.compile(r"[:=]")
+_OF_THE_VALUES = re.compile(r"time[ -](series|histor)|^\W*(data[ _]?type|quantity|units?)\b", re.I)
 _BRACKETED = re.compile(r"[(\[]\s*(?:in |units?\W+)?([^()\[\]]+)[)\]]", re.I)
 _DECLARED = re.compile(
     r"(?:\bunits?\b(?:\s+(?:of|are|is|in)\b)?[\s:=,;\"]*|\b(?:accel\w*|acc|values|data)\s+(?:are\s+)?in\s+(?!units))"
@@ -64,20 +66,32 @@ def orientation_of(name: str) -> dict[str, str | float]:
 
 def names_vertical(heading: str) -> bool:
     """Such as "UD" or "acc_z"."""
-    return any(map(_VERTICAL.fullmatch, re.split(r"[\s_]+", heading)))
+    return any(map(_VERTICAL.fullmatch, re.split(r"[\s_(\[]+", heading)))
 
 
 def check_quantity(header: Sequence[str]) -> None:
-    """The nearest line above the values that names a quantity decides: a title may mention any."""
-    for index in reversed(range(len(header))):
+    """The nearest line above the values that names a quantity, or its units, decides: a title may mention any."""
+    filled = [index for index, line in enumerate(header) if line.strip()]
+    for index in reversed(filled):
         line = _ASIDE.sub(" ", header[index])
+        units = _candidates(line)
         named = [quantity for quantity, words in _NOT_ACCELERATION.items() if words.search(line)]
-        named += filter(None, map(other_quantity, _candidates(line)))
+        named += filter(None, map(other_quantity, units))
         if _SPECTRUM_AXIS.match(line):
             named.append("a spectrum")
         if named:
-            raise not_acceleration(index, named[0])
-        if _ACCELERATION.search(line):
+            is_heading = index in filled[-2:] and not _ENTRY.search(line)
+            if (is_heading or _OF_THE_VALUES.search(line)) and (
+                named[0] == "a spectrum" or not _ACCELERATION.search(line)
+            ):
+                raise not_acceleration(index, named[0])
+            # The header of an unknown format may give the speed of anything.
+            raise fault(
+                index,
+                f"{quoted(header[index])} may mean that the values are {named[0]}, not acceleration; if they are "
+                "accelerations, add the line 'acceleration' just above them",
+            )
+        if _ACCELERATION.search(line) or any(map(in_g, units)):
             return
 
 

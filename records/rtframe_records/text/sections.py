@@ -40,7 +40,8 @@ def sections(lines: Sequence[str]) -> Iterator[Section]:
             yield Section(lines, start, index)
             start = index + 1
     if rest := [index for index in range(start, len(lines)) if lines[index].strip(" \t\0")]:
-        raise fault(rest[-1], "the file is short: it stops before the /& that ends a component; fetch it again")
+        cause = "the file is short: it stops before the /& that ends a component, or it is of a similar, unknown format"
+        raise fault(rest[-1], f"{cause}; fetch it again, or save its accelerations as one column")
 
 
 def titled(lines: Sequence[str], title: str) -> list[Section]:
