@@ -5,7 +5,8 @@ intensity measure consisting of spectral acceleration and epsilon, Earthquake En
 """
 
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from statistics import geometric_mean
 from typing import Any
 
@@ -16,7 +17,7 @@ from rtframe_records import measures
 from rtframe_records.ground_motion_models import Scenario
 from rtframe_records.intensity_measures import HAZARD_NAMES
 from rtframe_records.record import Record
-from rtframe_records.scaling import Motions, own_factor
+from rtframe_records.scaling import Motions, measure_label, own_factor
 
 SHAPE_PERIODS = 12
 _SCENARIO_KEYS = {"magnitude": "magnitude", "joyner_boore_distance_km": "Joyner-Boore distance", "vs30_m_s": "Vs30"}
@@ -31,7 +32,25 @@ def intensity_measure(motions: Motions) -> dict[str, Any]:
         "periods": list(motions.periods or ()),
         "by": scaling.by,
         "selected": all(record.about.get("selected") for record in motions.records),
+        "warnings": list(_unfit_selections(motions)),
     }
+
+
+def _unfit_selections(motions: Motions) -> Iterator[str]:
+    """Selected records give a right rate only if they scatter as earthquakes do, about the study's own measure."""
+    targets = {str(record.about.get("selected", "")) for record in motions.records}
+    if any("(median only)" in target or "PEER search" in target for target in targets):
+        yield (
+            "the records were selected to a median spectrum alone, so they scatter less than earthquakes do and the "
+            "rate may be too low; select them to a conditional spectrum, or to a target with a column of sigma"
+        )
+    label = measure_label(motions.scaling.to or "", motions.periods)
+    conditions = {found[1] for target in targets if (found := re.search(r" (Sa(?:_avg)?\(.*?\)) = ", target))}
+    if motions.scaling.to and (others := sorted(conditions - {label})):
+        yield (
+            f"the records were selected for a given {others[0]}, but are scaled to {label}, so their spectral shape "
+            "does not suit the site; select them again at the measure of the hazard curve"
+        )
 
 
 def spectral_shape(motions: Motions) -> dict[str, Any] | None:

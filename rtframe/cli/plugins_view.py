@@ -57,7 +57,7 @@ def _details(kind: str, name: str, item: Any) -> str:
     parts = [printable(f"{name} ({KINDS[kind]})\n{_documentation(item)}\n")]
     if kind == "commands":
         return f"{parts[0]}See `rtframe {name} --help`.\n"
-    if kind == "record_readers":
+    if kind not in ("methods", "models", "distributions"):
         return parts[0]
     schemas = [item, _SHARED_KEYS[kind]] if kind in _SHARED_KEYS else [item]
     parts.append(table(["key", "default", "meaning"], [list(_keys(schema)) for schema in schemas], 3))

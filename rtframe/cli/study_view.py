@@ -61,6 +61,7 @@ def plan_text(plan: Plan) -> str:
 
 def plan_warnings(plan: Plan) -> list[str]:
     counts = Counter(warning for problem in plan.problems for use in problem.models for warning in use.warnings)
+    counts.update(warning for problem in plan.problems for warning in problem.method.warnings_in_advance())
     lines = [f"warning: in {count} of {len(plan.problems)} case(s): {warning}" for warning, count in counts.items()]
     # A misspelt name of an optional input shows only here.
     used = {name for problem in plan.problems for each in problem.expressions().values() for name in each.names}

@@ -99,6 +99,12 @@ class Evaluator(Protocol):
     def evaluate(self, u: Floats) -> Batch:
         """Evaluate the rows of `u`, in parallel."""
 
+    def submit(self, u: Floats) -> Callable[[], Batch]:
+        """Start on the rows of `u`, and give a function that waits for their Batch. Others may be submitted meanwhile.
+
+        A method cannot ask what has finished, so its numbers cannot depend on the order in which that happens.
+        """
+
     def summarize(
         self, count: int, draw: Callable[[int, int], Floats], reduce: Callable[[Batch], Any]
     ) -> Iterator[Any]:
@@ -175,6 +181,10 @@ class Method(Schema):
     def prepared(self, case: Case) -> Self:
         """Refuse what does not suit the case, and give a copy with any files read into its fields, which are stored."""
         return self
+
+    def warnings_in_advance(self) -> Sequence[str]:
+        """Those of its results' warnings that are known once it is prepared. `rtframe check` prints them."""
+        return ()
 
     @abstractmethod
     def run(self, evaluator: Evaluator) -> Iterable[Result]:

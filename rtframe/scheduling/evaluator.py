@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -41,6 +42,7 @@ class CaseEvaluator:
         self._case, self._problem, self._earlier = case, problem, earlier
         self._keep_below, self._submit = keep_below, submit
         self._tally = Tally()
+        self._uncollected: dict[int, Callable[[], Batch]] = {}
 
     def expect(self, calls: int) -> None:
         self.expected = calls
@@ -57,11 +59,21 @@ class CaseEvaluator:
         return pipeline.margins(self._problem, u, responses)
 
     def evaluate(self, u: Floats) -> Batch:
-        batch = self._evaluate(u)
-        self._tally.add(Tally.of(batch))
-        return batch
+        return self.submit(u)()
 
-    def _evaluate(self, u: Floats) -> Batch:
+    def submit(self, u: Floats) -> Callable[[], Batch]:
+        wait = self._start(u)
+
+        @cache
+        def collect() -> Batch:
+            self._tally.add(Tally.of(batch := wait()))
+            del self._uncollected[key]
+            return batch
+
+        self._uncollected[key := self.calls] = collect
+        return collect
+
+    def _start(self, u: Floats) -> Callable[[], Batch]:
         u = np.array(u, dtype=float, order="C")
         if u.ndim != 2 or u.shape[1] != len(self.variables) or not len(u):
             raise ValueError(f"u must have one or more rows of {len(self.variables)} values, not the shape {u.shape}")
@@ -75,7 +87,7 @@ class CaseEvaluator:
             missing = ~np.isin(index, stored.index)
             index, u = index[missing], u[missing]
         answers = self._ask(PointsRequest(self._case, index, u, self.cheap), len(index))
-        return merge(parts + [done.rows for done in answers if done.rows is not None])
+        return lambda: merge(parts + [done.rows for done in answers if done.rows is not None])
 
     def summarize(
         self, count: int, draw: Callable[[int, int], Floats], reduce: Callable[[Batch], Any]
@@ -91,7 +103,7 @@ class CaseEvaluator:
                 blocks.append(Block(self._case, start, stop, functions, self._keep_below))
             else:
                 self.calls = start
-                batch = self._evaluate(draw(start, stop))
+                batch = self._start(draw(start, stop))()
                 texts[start] = summary_text(batch, reduce(batch))
         self.calls = end
         for done in self._ask(BlocksRequest(self._case, blocks), sum(block.stop - block.start for block in blocks)):
@@ -114,12 +126,19 @@ class CaseEvaluator:
     def _ask(self, request: Request, count: int) -> Iterator[Done]:
         if count:
             self._submit(request)
-        while count:
-            if (done := request.answers.get()) is None:
-                raise Abandoned
-            count -= done.count
-            yield done
+        return _answers(request, count)
 
     def run_method(self) -> tuple[Result, ...]:
         results = tuple(self._problem.method.run(self))
+        # They count among the calls, so they are stored like any other.
+        for collect in list(self._uncollected.values()):
+            collect()
         return completed(results, self._problem, self.calls, self._tally)
+
+
+def _answers(request: Request, count: int) -> Iterator[Done]:
+    while count:
+        if (done := request.answers.get()) is None:
+            raise Abandoned
+        count -= done.count
+        yield done

@@ -5,6 +5,8 @@ import threading
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
+from weakref import WeakSet
 
 from rtframe.contract.result import Result
 from rtframe.evaluation.problem import Problem
@@ -39,8 +41,10 @@ class Scheduler:
         self._cohorts = deque(cohorts(problems, self._waiting, pool.size))
         self._in_cohorts = {case for cases in self._cohorts for case in cases}
         self._waiting = deque(case for case in self._waiting if case not in self._in_cohorts)
-        self._running: dict[int, Request | None] = {}
-        """The latest request of each running case."""
+        self._running: dict[int, WeakSet[Request]] = {}
+        """The requests that each running case may be waiting for."""
+        self._askers: dict[tuple[int, int], Request] = {}
+        """Of each task that a worker holds, by its case and its first index."""
         self._open: deque[Request] = deque()
         """Requests that may have tasks left, oldest first."""
         self._seconds_each: dict[int, float] = {}
@@ -74,7 +78,7 @@ class Scheduler:
             evaluator = CaseEvaluator(
                 case, self._problems[case], self._store.earlier(case), self._store.row_limit(case), self._submit
             )
-            self._running[case] = None
+            self._running[case] = WeakSet()
             self._monitor.case_started(case, evaluator)
             threading.Thread(target=self._run_case, args=(case, evaluator), daemon=True).start()
 
@@ -91,13 +95,13 @@ class Scheduler:
         with self._lock:
             if self._stopped:
                 raise Abandoned
-            self._running[request.case] = request
+            self._running[request.case].add(request)
         self._pool.inbox.put(request)
 
     def _abandon_cases(self) -> None:
         with self._lock:
             self._stopped = True
-            for request in filter(None, self._running.values()):
+            for request in chain.from_iterable(self._running.values()):
                 request.answers.put(None)
 
     def _dispatch(self) -> None:
@@ -112,6 +116,7 @@ class Scheduler:
             if (task := request.next_task(seconds_each, self._pool.size)) is None:
                 self._open.popleft()
                 continue
+            self._askers[task.case, task.start] = request
             self._send(next(iter(free)), task)
 
     def _send(self, worker: int, task: Task) -> None:
@@ -141,8 +146,7 @@ class Scheduler:
                 if done.summary is not None:
                     self._store.add_summary(done.case, done.start, done.start + done.count, done.summary)
                 self._monitor.task_done(done)
-                if request := self._running[done.case]:
-                    request.answers.put(done)
+                self._askers.pop((done.case, done.start)).answers.put(done)
             case _CaseFinished(case=case, results=results, marks=marks):
                 del self._running[case]
                 self._store.add_results(case, results, marks)

@@ -25,6 +25,10 @@ class Points:
     index: Integers
     u: Floats
 
+    @property
+    def start(self) -> int:
+        return int(self.index[0])
+
 
 @dataclass(frozen=True)
 class Block:
@@ -124,7 +128,7 @@ class Request:
         self.case = case
         self.answers: SimpleQueue[Done | None] = SimpleQueue()
 
-    def next_task(self, seconds_each: float, workers: int) -> Task | None:
+    def next_task(self, seconds_each: float, workers: int) -> Points | Block | None:
         raise NotImplementedError
 
 
@@ -134,7 +138,7 @@ class PointsRequest(Request):
         self._index, self._u, self._vectorized = index, u, vectorized
         self._start = self._last_size = 0
 
-    def next_task(self, seconds_each: float, workers: int) -> Task | None:
+    def next_task(self, seconds_each: float, workers: int) -> Points | None:
         left = len(self._index) - self._start
         if left <= 0:
             return None
@@ -152,5 +156,5 @@ class BlocksRequest(Request):
         super().__init__(case)
         self._blocks = iter(blocks)
 
-    def next_task(self, seconds_each: float, workers: int) -> Task | None:
+    def next_task(self, seconds_each: float, workers: int) -> Block | None:
         return next(self._blocks, None)

@@ -44,6 +44,9 @@ class FragilityMethod(Method):
         p695, hazard = self.p695 and self.p695.suited_to(case), self.hazard and self.hazard.prepared(case)
         return self.model_copy(update={"hazard": hazard, "p695": p695})
 
+    def warnings_in_advance(self) -> Sequence[str]:
+        return self.hazard.warnings if self.hazard else ()
+
     def extends(self, earlier: Self) -> bool:
         return self.model_dump(exclude=AFTER_THE_ANALYSES) == earlier.model_dump(exclude=AFTER_THE_ANALYSES)
 

@@ -48,7 +48,9 @@ class Measure:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        return cls.within(text) or cls(text.strip())
+        # A plugin's name, such as sa_ratio, is another measure than Sa.
+        is_other = re.fullmatch(r"sa_(?!av)[a-z]{3,}", text.strip())
+        return (None if is_other else cls.within(text)) or cls(text.strip())
 
     @property
     def is_complete(self) -> bool:

@@ -20,6 +20,7 @@ class Scaling:
     measure: Measure | None
     """None if the records are not scaled to an intensity."""
     selected: bool
+    warnings: Sequence[str]
 
 
 def of_models(case: Case) -> list[Scaling]:
@@ -27,7 +28,7 @@ def of_models(case: Case) -> list[Scaling]:
     for model, fact in case.facts_about("intensity_measure").items():
         name = fact.get("name")
         measure = Measure(name, tuple(fact.get("periods") or ()) if name != "PGA" else ()) if name else None
-        scalings.append(Scaling(model, measure, bool(fact.get("selected"))))
+        scalings.append(Scaling(model, measure, bool(fact.get("selected")), fact.get("warnings", ())))
     return scalings
 
 
@@ -45,6 +46,7 @@ def check(scalings: Sequence[Scaling], measure: Measure | None, file: str | None
             )
         if doubt := _doubt(each, measure, named):
             warnings.append(doubt)
+        warnings += each.warnings
     general = any(each.measure and each.measure.name in ("SA", "PGA") and not each.selected for each in scalings)
     return warnings + [SPECTRAL_SHAPE] * (general and not adjusted)
 

@@ -7,14 +7,14 @@ steel moment frame guidelines, whose closed form for a power law the tests use.
 """
 
 import math
-from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr, SerializationInfo, field_validator, model_serializer, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from rtframe import Case, Floats, Schema, StudyError
+from rtframe import Case, Floats, StudyError
+from rtframe_plugins.found import KeepsFindings
 from rtframe_plugins.hazard import epsilon as epsilons
 from rtframe_plugins.hazard import scaling
 from rtframe_plugins.hazard.choice import chosen
@@ -28,19 +28,9 @@ TOLERATED_SHARE = 0.1
 _SCORES = np.linspace(-12, 8, 4001)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _OF_THE_FILE = ("decimal", "units", "values")
-_FOUND = "(found)"
 
 
-class Found(Schema):
-    """What `prepared` learnt from the file and the models. It is stored with the options, but is not one of them."""
-
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-    epsilons: tuple[float, ...] = ()
-    log_own_intensities: tuple[float, ...] = ()
-
-
-class Hazard(Schema):
+class Hazard(KeepsFindings):
     file: str | None = Field(None, description="relative to the study: a file of the USGS or OpenQuake, or a table")
     curve: list[tuple[float, float]] | None = Field(None, description="in place of a file: [intensity, rate] rows")
     site: str | tuple[float, float] | None = Field(None, description="a name or [lon, lat], if the file has several")
@@ -65,7 +55,6 @@ class Hazard(Schema):
     records_epsilon: float | None = Field(
         None, ge=-4, le=4, description="with epsilon_slope: the records' mean epsilon, if the model does not know it"
     )
-    _found: Found | None = PrivateAttr(None)
 
     @field_validator("site", mode="before")
     @classmethod
@@ -87,21 +76,6 @@ class Hazard(Schema):
                 raise StudyError(f"this has no effect without {needed}; give that too, or remove this", key)
         return self
 
-    @model_validator(mode="wrap")
-    @classmethod
-    def _restored(cls, table: Any, handler: Callable[[Any], Self]) -> Self:
-        if not (isinstance(table, Mapping) and _FOUND in table):
-            return handler(table)
-        hazard = handler({key: value for key, value in table.items() if key != _FOUND})
-        hazard._found = Found.model_validate(table[_FOUND])
-        return hazard
-
-    @model_serializer(mode="wrap")
-    def _stored(self, handler: Callable[[Self], dict[str, Any]], info: SerializationInfo) -> Any:
-        # A dump without the empty keys is for people to read.
-        shown = self._found is None or info.exclude_none
-        return handler(self) | ({} if shown else {_FOUND: self._facts.model_dump()})
-
     def prepared(self, case: Case) -> Self:
         """With the chosen curve's rows in place of the file, checked against the way in which the models scale."""
         scalings = scaling.of_models(case)
@@ -118,9 +92,8 @@ class Hazard(Schema):
         # With no records there is no unit to expect, and a plain table is as the user means it.
         doubts, notes = (curve.warnings, curve.notes) if scalings else ((), (*curve.notes, *curve.warnings))
         keys = {"curve": curve.rows, "site": curve.site, "measure": curve.measure}
-        copy = self.model_copy(update=dict.fromkeys(("file", *_OF_THE_FILE)) | keys)
-        copy._found = Found(warnings=(*doubts, *warnings), notes=notes, **found)
-        return copy
+        found |= {"warnings": [*doubts, *warnings], "notes": list(notes)}
+        return self._having_found(found, **dict.fromkeys(("file", *_OF_THE_FILE)) | keys)
 
     def _chosen(self, folder: Path, scaled_to: list[Measure]) -> Curve:
         try:
@@ -136,30 +109,26 @@ class Hazard(Schema):
             raise StudyError(": ".join(filter(None, where)), f"hazard.{key}") from None
 
     @property
-    def _facts(self) -> Found:
-        return self._found or Found()
-
-    @property
     def warnings(self) -> tuple[str, ...]:
         """What every result over this curve must warn of."""
-        return self._facts.warnings
+        return tuple(self._found.get("warnings", ()))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was converted, left out or assumed in reading the curve. A result gives them as `hazard_notes`."""
-        return self._facts.notes
+        return tuple(self._found.get("notes", ()))
 
     @property
     def record_epsilons(self) -> tuple[Floats, Floats]:
         """For each record: its epsilon, and ln of its own Sa at an intensity of 1. Empty unless they are needed."""
-        return np.array(self._facts.epsilons), np.array(self._facts.log_own_intensities)
+        return np.array(self._found.get("epsilons", ())), np.array(self._found.get("log_own_intensities", ()))
 
     @property
     def epsilon_gap(self) -> float:
         """The site's epsilon less the records' mean."""
         if self.epsilon is None:
             return 0.0
-        mean = np.mean(self._facts.epsilons) if self.records_epsilon is None else self.records_epsilon
+        mean = self.record_epsilons[0].mean() if self.records_epsilon is None else self.records_epsilon
         return self.epsilon - float(mean)
 
     def epsilon_adjustment(self, log_capacities: Floats) -> tuple[Floats, Floats, Floats]:

@@ -35,7 +35,8 @@ class Assessment:
     def results(self) -> Iterator[Result]:
         ranges = observations.demand_ranges(self.batch)
         curves = {response: self._demand_hazard(response, *ends) for response, ends in ranges.items()}
-        shared = {"hazard": figures.hazard(self.hazard, self.layout.intensity), "demand_hazard": curves}
+        shared: dict[str, Any] = {"hazard": figures.hazard(self.hazard, self.layout.intensity), "demand_hazard": curves}
+        shared |= {"hazard_notes": self.hazard.notes} if self.hazard.notes else {}
         for name in self.batch.g:
             yield self._result(name, shared)
 
@@ -93,7 +94,7 @@ class Assessment:
         )
 
     def _demand_hazard(self, response: str, lowest: float, highest: float) -> dict[str, Floats]:
-        """The annual rate of exceeding each level of a response: its limit states' rates, and a fit at each other level."""
+        """The annual rate of exceeding each level of a response. A level that is no limit gets a fit of its own."""
         demands = {name: observations.demand_of(self.batch, name) for name in self.batch.g}
         rates = {
             demand.limit: self._rate(name, unresolved_fail=True)

@@ -6,8 +6,9 @@ Thompson (1933), On the likelihood that one unknown probability exceeds another.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import logsumexp
@@ -28,6 +29,14 @@ LEAST_JITTER = 0.04
 LARGEST_ERROR = 0.4
 # Rounding keeps the last digits of a linear solver out of the points, so that any machine resumes a run.
 DECIMALS = 2
+
+
+def groups(batch: int, calls: int) -> Iterator[tuple[range, int]]:
+    """The runs of each group, and the number of groups whose results place it. The two before it may still be running."""
+    edges = [0, batch // 3, 2 * batch // 3, batch]
+    while edges[-1] < calls:
+        edges.append(edges[-1] + max(batch // 3, edges[-1] // 12))
+    return ((range(*ends), max(place - 2, 0)) for place, ends in enumerate(pairwise(edges)) if ends[0] < calls)
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def doubts(estimate: Estimate, layout: Layout, intensities: Floats, failed: Flag
             "so it rests on the assumed tail of the fragility; raise max_calls"
         )
     rates = [float(np.median(estimate.suite_rates(beyond))) for beyond in ("likely", "least", "most")]
-    return warnings  # UNCOVERED
+    return warnings + estimate.hazard.uncovered(*rates)
 
 
 def _outliers(posterior: Posterior, layout: Layout) -> list[str]:

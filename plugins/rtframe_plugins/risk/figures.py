@@ -19,7 +19,7 @@ _ENDS = (0.025, 0.975)
 
 def hazard(table: Hazard, intensity: str) -> dict[str, Any]:
     intensities, rates = np.array(table.curve).T
-    about = {"site": table.site, "measure": table.measure, "intensity": intensity}
+    about: dict[str, Any] = {"site": table.site, "measure": table.measure, "intensity": intensity}
     about |= {"added_dispersion": table.added_dispersion}
     return about | {"intensities": intensities, "rates": rates}
 
@@ -64,7 +64,7 @@ def _errors(estimate: Estimate) -> dict[str, float]:
 
 
 def _by_intensity(estimate: Estimate) -> dict[str, Any]:
-    """The share of the rate from earthquakes up to each intensity, and the intensities between which 80 % of it lies."""
+    """The share of the rate from earthquakes up to each intensity, and those between which 80 % of it lies."""
     grid: Floats = np.median(estimate.at_site.log_values, axis=0)[::8]
     shares = np.maximum.accumulate(estimate.shares_of_rate(grid)[1])
     first, tenth, ninetieth, last = np.interp([0.001, 0.1, 0.9, 0.995], shares, grid)

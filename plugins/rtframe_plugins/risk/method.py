@@ -1,7 +1,7 @@
 """The method `risk`: one run for each pair of record and structure, placed by what the runs before it have shown."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Self
 
 import numpy as np
@@ -14,11 +14,11 @@ from rtframe_plugins.normal import generator
 from rtframe_plugins.risk import observations
 from rtframe_plugins.risk.assessment import Assessment
 from rtframe_plugins.risk.capacity import GibbsSampler
-from rtframe_plugins.risk.design import Design
+from rtframe_plugins.risk.design import Design, groups
 from rtframe_plugins.risk.layout import Layout
 
-# Burn-in, draws and thinning of the fit that places a round of runs.
-BETWEEN_ROUNDS = (100, 50, 2)
+# Burn-in, draws and thinning of the fit that places a group of runs.
+BETWEEN_GROUPS = (50, 30, 2)
 AFTER_THE_ANALYSES = {"hazard", "max_calls"}
 
 
@@ -31,10 +31,10 @@ class Risk(KeepsFindings, Method):
     hazard: Hazard = Field(description="the site's hazard curve; pf is the probability of failing in its years")
     max_calls: int = Field(220, ge=20, le=10_000, description="the number of analyses; raise it and resume for more")
     batch: int = Field(
-        32,
-        ge=4,
+        48,
+        ge=6,
         le=10_000,
-        description="the fewest analyses that run side by side; at most a quarter of max_calls is best",
+        description="how many analyses may be under way at once; three for each rank keeps all busy",
     )
     start: float = Field(0.5, gt=0, description="the first analyses lie within a factor of 8 of this intensity")
     lowest: float = Field(0.001, gt=0, description="the lowest intensity that may be analysed")
@@ -52,8 +52,13 @@ class Risk(KeepsFindings, Method):
     def prepared(self, case: Case) -> Self:
         records = math.prod(map(len, case.joint.choices.values()))
         shapes = [shape["log_spectra"] for shape in case.facts_about("spectral_shape").values()]
-        spectra = next((np.round(each, 3).tolist() for each in shapes if len(each) == records > 1), [])
+        spectra: list[list[float]] = next(
+            (np.round(each, 3).tolist() for each in shapes if len(each) == records > 1), []
+        )
         return self._having_found({"log_spectra": spectra}, hazard=self.hazard.prepared(case))
+
+    def warnings_in_advance(self) -> Sequence[str]:
+        return self.hazard.warnings
 
     def extends(self, earlier: Self) -> bool:
         placing = type(self).model_fields.keys() - AFTER_THE_ANALYSES
@@ -66,20 +71,25 @@ class Risk(KeepsFindings, Method):
         seed, log_start = evaluator.seed, math.log(self.start)
         log_range = math.log(self.lowest), math.log(self.highest)
         design = Design(len(layout.variables), generator(seed, 0).permutation(layout.records), log_start, log_range)
-        samplers = {name: GibbsSampler(generator(seed, 1), log_start) for name in evaluator.limit_states}
+        samplers = [GibbsSampler(generator(seed, 1), log_start) for _ in evaluator.limit_states]
         evaluator.expect(self.max_calls)
-        points = design.first(generator(seed, 2, 0), self.batch)
-        runs = evaluator.evaluate(layout.u_of(points)[: self.max_calls])
-        while (done := len(runs)) < self.max_calls:
-            posteriors = [
-                sampler.sample(
-                    layout.runs_of(runs), observations.of_limit_state(runs, name, evaluator.systems), *BETWEEN_ROUNDS
-                )
-                for name, sampler in samplers.items()
-            ]
-            # A whole round is placed even if only its start is run, so that a larger max_calls has the same points.
-            points = design.following(generator(seed, 2, done), done, max(self.batch, done // 4), posteriors)
-            runs = Batch.joined([runs, evaluator.evaluate(layout.u_of(points)[: self.max_calls - done])])
+
+        submitted: list[Callable[[], Batch]] = []
+        first = layout.u_of(design.first(generator(seed, 2, 0), self.batch))
+        for rows, known in groups(self.batch, self.max_calls):
+            if known:
+                runs = Batch.joined([wait() for wait in submitted[:known]])
+                seen = [observations.of_limit_state(runs, name, evaluator.systems) for name in evaluator.limit_states]
+                fits = [
+                    each.sample(layout.runs_of(runs), y, *BETWEEN_GROUPS)
+                    for each, y in zip(samplers, seen, strict=True)
+                ]
+                u = layout.u_of(design.following(generator(seed, 2, rows.start), rows.start, len(rows), fits))
+            else:
+                u = first[rows]
+            # A whole group is placed even if only its start is run, so that a larger max_calls has the same points.
+            submitted.append(evaluator.submit(u[: self.max_calls - rows.start]))
+        runs = Batch.joined([wait() for wait in submitted])
         return Assessment(runs, evaluator.systems, layout, self.hazard, log_start).results()
 
     def reassess(self, samples: Samples) -> Iterator[Result]:

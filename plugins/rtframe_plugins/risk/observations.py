@@ -46,7 +46,7 @@ def demand_of(batch: Batch, name: str) -> Demand | None:
 def demand_ranges(batch: Batch) -> dict[str, tuple[float, float]]:
     """The drifts and the limit states' other demands, each with the levels that enough runs lie on both sides of."""
     demands = {demand.response for name in batch.g if (demand := demand_of(batch, name))}
-    ranges = {}
+    ranges: dict[str, tuple[float, float]] = {}
     for response in sorted(demands | {name for name in batch.responses if name.endswith(".drift")}):
         values = batch.responses[response]
         if values.ndim == 1 and len(known := np.sort(values[values > 0])) > 4 * FEWEST_EACH_SIDE:

@@ -14,6 +14,7 @@ from rtframe_plugins.risk.plots import label_finely, plots
 
 # Of collapse in 50 years, for an ordinary building: ASCE 7-22, section 21.2.1.
 TARGET, TARGET_YEARS = 0.01, 50
+COMMON_RATE = 1 / 475
 MOST_CASES, MOST_WARNINGS, DRIVERS = 6, 3, 3
 # A variable that does nothing still gets a share of the variance of up to about this.
 LEAST_CLEAR_SHARE = 0.05
@@ -94,8 +95,8 @@ def _analysed(group: Group) -> str:
     )
     text = f"This rests on {result.calls:,} analyses{' with ' * bool(among)}{' and '.join(among)}, and on {curve}."
     if "epsilon_factor" in risk:
-        factor = f"{risk['epsilon_factor']:.2f}"
-        text += f" The capacity against {result.limit_state} is multiplied by {factor} for the spectral shape of rare earthquakes."
+        text += f" The capacity against {result.limit_state} is multiplied by {risk['epsilon_factor']:.2f}"
+        text += " for the spectral shape of rare earthquakes."
     if hazard["added_dispersion"]:
         text += f" A dispersion of {hazard['added_dispersion']:g} is added for modelling uncertainty."
     return text
@@ -147,7 +148,8 @@ def _drivers(result: Result) -> list[str]:
     if not result.details["fragility"]:
         return ["The analyses do not show it; see the warnings."]
     lower, upper = map(_rounded, result.details["rate_intensity_bounds"])
-    hazard, lines = result.details["hazard"], []
+    hazard = result.details["hazard"]
+    lines: list[str] = []
     for name, share in [each for each in result.details["dispersion_shares"].items() if each[0] != UNEXPLAINED][
         :DRIVERS
     ]:
@@ -156,6 +158,11 @@ def _drivers(result: Result) -> list[str]:
         lines.append(f"{what}: {100 * share:.0f} %{' of the scatter in capacity' * (not lines)}{unclear}.")
     measure, unit = (hazard["measure"], " g") if hazard["measure"] else (hazard["intensity"], "")
     return [*lines, f"Four fifths of the risk come from shaking with {measure} from {lower} to {upper}{unit}."]
+
+
+def _is_lowered_though_common(result: Result) -> bool:
+    risk = result.details["risk"] or {}
+    return bool(risk.get("epsilon_factor", 1) > 1.05 and risk["annual_rate"] > COMMON_RATE)
 
 
 def _doubts(worst: Result, results: Group) -> list[str]:
@@ -170,6 +177,10 @@ def _doubts(worst: Result, results: Group) -> list[str]:
     ]
     if len(lines) > MOST_WARNINGS:
         lines[MOST_WARNINGS:] = [f"There are {len(lines) - MOST_WARNINGS} more warnings below."]
+    if common := dict.fromkeys(result.limit_state for result in results if _is_lowered_though_common(result)):
+        lines.append(
+            f"For {' and '.join(common)}, the risk may be higher, since the site's epsilon suits rarer shaking."
+        )
     if worst.details["fragility"]:
         runs, records = (math.exp(1.96 * worst.details["risk"][f"error_from_{key}"]) for key in ("analyses", "records"))
         suite = f", and the choice of records a factor of {records:.1f}, which only more records can lower" * (
