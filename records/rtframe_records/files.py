@@ -36,7 +36,7 @@ def read_file(
 def split_component(name: str, folder: Path, column: int | str | None = None) -> tuple[str, int | str | None]:
     """The file and the column of FILE#COMPONENT, unless a file has that whole name."""
     file, mark, component = name.rpartition("#")
-    if not mark or os.path.lexists(folder / name) or "/" in component:
+    if not mark or os.path.lexists(folder / name) or not (os.path.isfile(folder / file) or set(file) & set("*?")):  # noqa: PTH113
         return name, column
     if component and column is not None:
         raise StudyError(f"{name} names its component already; leave out column")

@@ -78,17 +78,31 @@ JUNK = [b"", b"\n", b" ", b",", b".", b"-", b'"', b"E", b"0", b"9" * 400, b"E999
 edits = st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 1, 5, 200]), st.sampled_from(JUNK) | st.binary(max_size=3))
 
 
+def mutated(text, changes, reach):
+    content = text.encode()
+    for share, removed, added in changes:
+        at = int(share * min(reach, len(content)))
+        content = content[:at] + added + content[at + removed :]
+    return content
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 @settings(max_examples=100)
 @given(st.lists(edits, min_size=1, max_size=3), st.sampled_from([300, 10**6]))
 def test_a_mutated_file_is_refused_or_sane(attempt, name, changes, reach):
-    content = SAMPLES[name][0].encode()
-    for share, removed, added in changes:
-        at = int(share * min(reach, len(content)))
-        content = content[:at] + added + content[at + removed :]
-    for record in attempt(content) or []:
+    for record in attempt(mutated(SAMPLES[name][0], changes, reach)) or []:
         assert 0 < record.dt < 1
+        assert np.abs(record.acceleration).max() <= 5
+
+
+WIDE = columns(heading="t,NS (g),EW (g)\n", row="{t:.2f},{a:.4f},{a:.4f}")
+
+
+@settings(max_examples=60)
+@given(st.lists(edits, min_size=1, max_size=3), st.sampled_from([40, 10**6]), st.sampled_from(["EW", 1, 2]))
+def test_a_mutated_table_never_crashes_the_choice_of_a_column(attempt, changes, reach, column):
+    for record in attempt(mutated(WIDE, changes, reach), column=column) or []:
         assert np.abs(record.acceleration).max() <= 5
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from rtframe import StudyError
 from rtframe_records.reader import Component, Reader
 from rtframe_records.text import headings
-from rtframe_records.text.choice import Wide
+from rtframe_records.text.choice import Wide, mostly_numbers
 from rtframe_records.text.lines import UNREADABLE, fault, head, quoted
 from rtframe_records.text.rows import check_last_is_whole, is_footer, resembles_value, value_of
 from rtframe_records.text.table import CHOOSE, split_columns
@@ -35,9 +35,12 @@ class Columns(Reader):
 
     def read(self, lines: Sequence[str]) -> Iterator[Component]:
         top = head(lines)
-        start = next((index for index, line in enumerate(top) if resembles_value(line)), None)
+        chosen = self._column is not None
+        starts = (at for at, line in enumerate(top) if resembles_value(line) or (chosen and mostly_numbers(line)))
+        start = next(starts, None)
         if start is None:
             cure = "a record needs a column of acceleration, with nothing but time before it"
+            cure += f", or else a choice of column with {CHOOSE}" * (not chosen)
             raise StudyError(f"no row of numbers is among the first {len(top)} lines; {cure}")
         stop = len(lines)
         while stop > start + 1 and (is_footer(lines[stop - 1]) or re.match(r"#+ ", lines[stop - 1])):

@@ -14,8 +14,8 @@ def read_suite(path: Path) -> list[Listed] | None:
         lines = split_lines(read_text(path))
     except StudyError:
         return None  # Reading it as a record gives the cause.
-    for kind in (peer, own):
-        if (listed := kind.read(lines)) is not None:
+    for read in (peer.read, own.read):
+        if (listed := read(lines)) is not None:
             if not listed:
                 raise StudyError("this suite lists no record; add a row for each below the headings")
             return listed

@@ -56,7 +56,7 @@ def _rows(sheet: Sheet) -> dict[int, dict[str, str]]:
     rows, last = {}, max(map(sheet.headings.index, _FILES))
     width = max(place for place, heading in enumerate(sheet.headings) if heading) + 1
     for index, cells in sheet.rows():
-        if cells and re.match(r"These records|-- ", cells[0]):
+        if any(re.match(r"These records|-- ", cell) for cell in cells):
             break
         if any(cells):
             if len(cells) <= last or any(cells[width:]) or not re.search(r"\.\w+$|^-*$", cells[last]):

@@ -22,7 +22,8 @@ class Wide:
         self._lines, self._start, self._stop = lines, start, stop
         self._separator = _separator(lines[start : min(stop, start + 200)])
         self._first = self._cells(lines[start])
-        self._filled = [place for place, cell in enumerate(self._first) if cell]
+        top = map(self._cells, lines[start : min(stop, start + 20)]) if self._separator else [self._first]
+        self._filled = sorted({place for cells in top for place, cell in enumerate(cells[: len(self._first)]) if cell})
         self._headings: dict[int, list[str]] = {}
         for index in reversed(range(start)):
             if re.search(r"[^\s,;|=_#*\"-]", lines[index]):
@@ -127,6 +128,14 @@ class Wide:
             if fits and sum(map(bool, cells)) >= len(self._filled) - 1 and not _states_a_value(cells):
                 return cells
         return None
+
+
+def mostly_numbers(line: str) -> bool:
+    """A row of a table may have a column of text, or a spoilt cell."""
+    cells = list(filter(None, cells_of(line, mark) if (mark := _separator([line])) else []))
+    numbers = [cell for cell in cells if split(cell.replace(",", "."))]
+    has_decimals = any(re.search("[.,]", cell) for cell in numbers)
+    return has_decimals and len(numbers) > max(1, len(cells) / 2) and not re.match(r"\W*(# |dt|npts)", line, re.I)
 
 
 def _separator(rows: Sequence[str]) -> str:
