@@ -12,6 +12,8 @@ from rtframe_records import Component, load
 from rtframe_records.suite import Source, load_partners, load_suite
 from support import ROOT
 
+pytestmark = pytest.mark.usefixtures("readers_found_once")
+
 REAL_FILES = ROOT.parent / "shared/records"
 SINGLE = columns(heading="", row="{a:.6f}")
 

@@ -13,6 +13,8 @@ from rtframe import StudyError
 from rtframe_records.files import read_file
 from support import ROOT, cli, install
 
+pytestmark = pytest.mark.usefixtures("readers_found_once")
+
 GUIDE = (ROOT / "docs/reference/record-files.md").read_text()
 REAL_FILES = ROOT.parent / "shared/records"
 PERSIAN = str.maketrans("0123456789.-", "".join(map(chr, range(0x6F0, 0x6FA))) + "\u066b\u2212")

@@ -5,17 +5,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import rtframe
 from record_samples import COUNTED, DT, GAL, SAMPLES, afad, at2, bhrc, columns, cosmos, csmip, esm, geonet, knet, smc
 from rtframe import StudyError
 from rtframe_records.files import read_file
 
 
 @pytest.fixture(scope="module")
-def attempt(tmp_path_factory):
+def attempt(tmp_path_factory, readers_found_once):
     """The records in a file's bytes, or None if it is refused."""
     path = tmp_path_factory.mktemp("fuzz") / "record"
-    readers = rtframe.installed("record_readers")
 
     def attempt(content, **given):
         path.write_bytes(content)
@@ -25,10 +23,7 @@ def attempt(tmp_path_factory):
             assert error.__cause__ is None, "a reader crashed"
             return None
 
-    # Finding the plugins takes longer than reading a small file.
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rtframe, "installed", lambda kind: readers, raising=False)
-        yield attempt
+    return attempt
 
 
 WRITERS = [at2, esm, smc, columns, lambda values: bhrc([values]), lambda values: csmip([values], modern=True)]

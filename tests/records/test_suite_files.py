@@ -13,6 +13,8 @@ from rtframe_records import load, pga
 from rtframe_records.suite import Source, load_partners, load_suite
 from support import ROOT
 
+pytestmark = pytest.mark.usefixtures("readers_found_once")
+
 REAL_FILES = ROOT.parent / "shared/records"
 SUITE = """record,scale,dt,units,partner,selected_for
 motions/A_E.AT2,1.8,,,,"CS, 1 s; 2475 years"

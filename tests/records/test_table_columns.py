@@ -10,6 +10,8 @@ from rtframe import StudyError
 from rtframe_records import load
 from rtframe_records.suite import Source, load_partners, load_suite
 
+pytestmark = pytest.mark.usefixtures("readers_found_once")
+
 TWO = THREE[1]
 GIVEN = {"dt": DT, "units": "g"}
 
