@@ -10,6 +10,8 @@ from rtframe import StudyError
 from rtframe_records import load
 from rtframe_records.suite import Source, load_partners, load_suite
 
+pytestmark = pytest.mark.usefixtures("readers_found_once")
+
 TWO = THREE[1]
 GIVEN = {"dt": DT, "units": "g"}
 
@@ -44,7 +46,7 @@ READ = [
     (table("", "{n},{t:.2f},{a:.6f},{b:.6f}"), 4, {"units": "g"}),
     (table("", ",{t:.2f},{a:.6f},,{b:.6f},"), 5, {"units": "g"}),
     (table("t,A (g),t,B (g)", "{ms}e-4,{a:.6f},{t:.2f},{b:.6f}") + "0.122,0.1,,\n", "B", {}),
-    (table("EW (g),time,flag", "{b:.6f},{t:.2f},ok"), 1, {}),
+    (table("EW (g),time,flag", "{b:.6f},{t:.2f},checked"), 1, {}),
     (table("time,2 (g),1 (g)", "{t:.2f},{a:.6f},{b:.6f}"), 1, {}),
     (afad(), "e-w", {}),
     (afad(), 2, {}),
@@ -66,6 +68,8 @@ REFUSED = [
     (table("t,a (g),a (gal),v"), "a", "2 and 3 are all headed"),
     (table().replace(f",{TWO[5] * GAL:.4f},", ",,"), 3, "line 7: column 3 has no value"),
     (table().replace("0.10,", "0.10,1,"), 3, "line 7: this row has 5 cell"),
+    (table().replace("\n0.00,", "\nabout 0,"), 3, "line 2: .* not a row of numbers"),
+    (table().replace("\n0.00,", "\n,"), "EW", "but line 2 has 1"),
     (table()[:-12], 2, "line 62: this row has 3 cell"),
     (table("t,NS (g),EW (g)", "{t:.2f},{a:.6f},{b:.6f}")[:-3], 3, "cut short"),
     (rows(ONE, "12.6f", 5), 1, "runs on from row to row"),
