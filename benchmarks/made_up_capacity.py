@@ -33,6 +33,7 @@ def lognormal(u, record):
 FORMS = {
     "lognormal": lognormal,
     "noisy": lambda u, r: lognormal(u, r) + 0.2 * stats.norm.ppf(scrambled(u)),
+    "very noisy": lambda u, r: lognormal(u, r) + 0.35 * stats.norm.ppf(scrambled(u)),
     "a weak tenth, by one variable": lambda u, r: lognormal(u, r) - np.log(2) * (u[:, 4] < stats.norm.ppf(0.1)),
     "a weak tenth, at random": lambda u, r: lognormal(u, r) - np.log(2) * (scrambled(u) < 0.1),
     "Weibull": lambda u, r: r + np.log(-stats.norm.logsf(u[:, 0])) / 4,

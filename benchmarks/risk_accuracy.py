@@ -18,7 +18,7 @@ CASES = {
     "lognormal, with drifts": {"model": {"has_drift": True}, "limit_state": "0.02 - m.drift"},
     "lognormal, with 25 idle variables": {"idle_variables": 25},
     **{f"lognormal, {calls} analyses": {"max_calls": calls} for calls in (110, 440)},
-    **{f"one record: {form}": {"model": {"form": form, "records": 1}} for form in list(FORMS)[:6]},
+    **{f"one record: {form}": {"model": {"form": form, "records": 1}} for form in list(FORMS)[:-1]},
     **{f"`ida`, {count} a record": IDA | {"samples": count} for count in (1, 2, 4, 8)},
 }
 

@@ -34,7 +34,9 @@ class OpenSeesModel(Model):
     RESPONSES = time_history.RESPONSES | pushover.RESPONSES
 
     record: Sources | None = Field(
-        None, description='"p695:NIS000", "FILE", "FILE#COMPONENT" or { file, dt, units }; or a set, pattern or list'
+        None,
+        description='"p695:NIS000", "FILE", "FILE#COMPONENT" or { file, dt, units, column, scale }; '
+        "or a set, suite file, pattern or list",
     )
     scaling: Scaling = Field(Scaling(), description="how the records are scaled; by default they are not")
     pushover: Pushover | None = Field(None, description="push the structure sideways in place of shaking it")

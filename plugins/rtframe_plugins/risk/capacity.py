@@ -137,7 +137,7 @@ class GibbsSampler:
         prior_squares, freedoms = FREEDOM * np.square(scales), FREEDOM + np.bincount(group, minlength=centre + 3)
         gram, has_slope = x.T @ x, (y.lower == y.upper).any()
 
-        theta: Floats = 0.02 * rng.standard_normal(x.shape[1]) if self._coefficients is None else self._coefficients
+        theta = rng.normal(0, 0.02, (x.shape[1],)) if self._coefficients is None else self._coefficients
         slope, sigma, kept = self._slope if has_slope else 1.0, self._sigma, []
         for step in range(burn_in + draws * thinning):
             means = slope * (t + SHIFTS[:, None]) - x @ theta

@@ -1,7 +1,7 @@
 """Where the next runs go: near the capacities, and more of them on the structures and records that make up the rate.
 
 On a hazard curve H = k0 s^-k, the rate weighs a capacity by exp(-k ln capacity). The runs are placed for one typical k,
-and not for the site's own curve, so the same runs serve any site. Each run follows its own draw of the posterior:
+and not for the site's own curve, so the same runs serve any site. Each run leans to its own draw of the posterior:
 Thompson (1933), On the likelihood that one unknown probability exceeds another.
 """
 
@@ -20,8 +20,14 @@ TYPICAL_SLOPE = 2.5
 # Of the move towards low capacities that the rate asks for. All of it would leave too few runs to find the slopes.
 TILT = 0.6
 CANDIDATES = 64
+# Roughly, the variance of what a run's sign says of its capacity, over the residual variance.
+SIGN_VARIANCE = 3.0
+# A record's chance of the next run is its gain to this power.
+GREED = 1.5
+# How far a run follows its own draw in place of the posterior's mean, and how far it strays by the residual.
+EXPLORATION = 0.5
 # The first runs lie within this factor of `start`, either way.
-FIRST_SPREAD = 8.0
+FIRST_SPREAD = 5.0
 # A share of the runs looks for outliers, this far below the predicted capacity, in logarithms.
 PROBE_SHARE, PROBE_DEPTHS = 0.2, (0.3, 0.65)
 LEAST_JITTER = 0.04
@@ -32,7 +38,7 @@ DECIMALS = 2
 
 
 def groups(batch: int, calls: int) -> Iterator[tuple[range, int]]:
-    """The runs of each group, and the number of groups whose results place it. The two before it may still be running."""
+    """Each group's runs, and how many groups' results place it. The two before it may still be running."""
     edges = [0, batch // 3, 2 * batch // 3, batch]
     while edges[-1] < calls:
         edges.append(edges[-1] + max(batch // 3, edges[-1] // 12))
@@ -59,14 +65,18 @@ class Design:
         u = rng.standard_normal((count, self.variables))
         return self._rounded(self.log_start + spread, u, np.resize(self.order, count))
 
-    def following(self, rng: np.random.Generator, done: int, count: int, posteriors: Sequence[Posterior]) -> Points:
+    def following(
+        self, rng: np.random.Generator, count: int, posteriors: Sequence[Posterior], awaited: Integers
+    ) -> Points:
+        """`awaited` has the records of the runs that are placed but not yet in the posteriors."""
         needs = np.cumsum([self._need(posterior) for posterior in posteriors])
         targets = np.searchsorted(needs, (rng.permutation(count) + rng.random()) / count * needs[-1])
-        probes = rng.permutation(count) < PROBE_SHARE * count
-        rows = [
-            self._point(rng, done + place, posteriors[target], is_probe)
-            for place, (target, is_probe) in enumerate(zip(targets, probes, strict=True))
-        ]
+        probes, rows = rng.permutation(count) < PROBE_SHARE * count, []
+        coming = np.bincount(awaited, minlength=len(self.order)) / len(posteriors)
+        for target, is_probe in zip(targets, probes, strict=True):
+            record = _record(rng, posteriors[target], coming)
+            coming[record] += 1
+            rows.append((*_point(rng, posteriors[target], record, is_probe), record))
         return self._rounded(*(np.array(column) for column in zip(*rows, strict=True)))
 
     def _need(self, posterior: Posterior) -> float:
@@ -77,24 +87,28 @@ class Design:
         inside = np.mean((centres > self.log_range[0]) & (centres < self.log_range[1]))
         return float(min(np.std(log_rates), LARGEST_ERROR) ** 2 * (0.02 + inside))
 
-    def _point(
-        self, rng: np.random.Generator, index: int, posterior: Posterior, is_probe: bool
-    ) -> tuple[float, Floats, int]:
-        draw = posterior.taken(rng.integers(len(posterior.residual), size=1))
-        record = self.order[index] if index < len(self.order) else _tilted(rng, posterior.of_records.mean(axis=0))
-        candidates = rng.standard_normal((CANDIDATES, self.variables))
-        effects, residual = draw.of_variables(candidates)[0].sum(axis=1), float(draw.residual[0])
-        chosen = _tilted(rng, effects)
-        below = min(TYPICAL_SLOPE * residual, 1.2) * residual
-        if is_probe:
-            below += rng.uniform(*PROBE_DEPTHS)
-        else:
-            below += max(0.8 * residual, LEAST_JITTER) * rng.standard_normal()
-        return draw.of_records[0, record] + effects[chosen] - below, candidates[chosen], int(record)
-
     def _rounded(self, log_intensity: Floats, u: Floats, record: Integers) -> Points:
         return Points(np.clip(np.round(log_intensity, DECIMALS), *self.log_range), u.reshape(len(record), -1), record)
 
 
-def _tilted(rng: np.random.Generator, log_capacities: Floats) -> int:
-    return int(np.argmax(rng.gumbel(size=len(log_capacities)) - TILT * TYPICAL_SLOPE * log_capacities))
+def _record(rng: np.random.Generator, posterior: Posterior, coming: Floats) -> int:
+    """Likeliest, the one whose run would lower the variance of the rate most."""
+    means = posterior.of_records - posterior.of_records.mean(axis=1, keepdims=True)
+    of_a_run = SIGN_VARIANCE * np.mean(posterior.residual**2)
+    variances = 1 / (1 / (means.var(axis=0) + 1e-6) + coming / of_a_run)
+    log_gains = 2 * np.log(variances) - np.log(variances + of_a_run) - 2 * TILT * TYPICAL_SLOPE * means.mean(axis=0)
+    return int(np.argmax(GREED * log_gains + rng.gumbel(size=len(log_gains))))
+
+
+def _point(rng: np.random.Generator, posterior: Posterior, record: int, is_probe: bool) -> tuple[float, Floats]:
+    draw = posterior.taken(rng.integers(len(posterior.residual), size=1))
+    candidates = rng.standard_normal((CANDIDATES, draw.slopes.shape[1]))
+    effects, residual = draw.of_variables(candidates)[0].sum(axis=1), float(draw.residual[0])
+    chosen = np.argmax(rng.gumbel(size=CANDIDATES) - TILT * TYPICAL_SLOPE * effects)
+    below = min(TYPICAL_SLOPE * residual, 1.2) * residual
+    if is_probe:
+        below += rng.uniform(*PROBE_DEPTHS)
+    else:
+        below += max(EXPLORATION * residual, LEAST_JITTER) * rng.standard_normal()
+    centre = posterior.of_records[:, record].mean() + posterior.of_variables(candidates[chosen]).sum(axis=2).mean()
+    return centre + EXPLORATION * (draw.of_records[0, record] + effects[chosen] - centre) - below, candidates[chosen]

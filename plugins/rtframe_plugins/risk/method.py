@@ -36,7 +36,7 @@ class Risk(KeepsFindings, Method):
         le=10_000,
         description="how many analyses may be under way at once; three for each rank keeps all busy",
     )
-    start: float = Field(0.5, gt=0, description="the first analyses lie within a factor of 8 of this intensity")
+    start: float = Field(0.5, gt=0, description="the first analyses lie within a factor of 5 of this intensity")
     lowest: float = Field(0.001, gt=0, description="the lowest intensity that may be analysed")
     highest: float = Field(20.0, gt=0, description="the highest intensity that may be analysed")
 
@@ -75,18 +75,17 @@ class Risk(KeepsFindings, Method):
         evaluator.expect(self.max_calls)
 
         submitted: list[Callable[[], Batch]] = []
-        first = layout.u_of(design.first(generator(seed, 2, 0), self.batch))
+        points = design.first(generator(seed, 2, 0), self.batch)
+        records = points.record
         for rows, known in groups(self.batch, self.max_calls):
             if known:
-                runs = Batch.joined([wait() for wait in submitted[:known]])
-                seen = [observations.of_limit_state(runs, name, evaluator.systems) for name in evaluator.limit_states]
-                fits = [
-                    each.sample(layout.runs_of(runs), y, *BETWEEN_GROUPS)
-                    for each, y in zip(samplers, seen, strict=True)
-                ]
-                u = layout.u_of(design.following(generator(seed, 2, rows.start), rows.start, len(rows), fits))
-            else:
-                u = first[rows]
+                runs, fits = Batch.joined([wait() for wait in submitted[:known]]), []
+                for name, sampler in zip(evaluator.limit_states, samplers, strict=True):
+                    y = observations.of_limit_state(runs, name, evaluator.systems)
+                    fits.append(sampler.sample(layout.runs_of(runs), y, *BETWEEN_GROUPS))
+                points = design.following(generator(seed, 2, rows.start), len(rows), fits, records[len(runs) :])
+                records = np.concatenate([records, points.record])
+            u = layout.u_of(points)[slice(None) if known else rows]
             # A whole group is placed even if only its start is run, so that a larger max_calls has the same points.
             submitted.append(evaluator.submit(u[: self.max_calls - rows.start]))
         runs = Batch.joined([wait() for wait in submitted])
