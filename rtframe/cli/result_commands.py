@@ -87,25 +87,49 @@ def export(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="OUT.csv", help="Default: standard output.")
     ] = None,
-    table: Annotated[str, typer.Option(metavar="NAME", help="results, samples, averages or calibration.")] = "results",
+    table: Annotated[
+        str, typer.Option(metavar="NAME", help="results, samples, averages, calibration, or a plugin's, as pelicun is.")
+    ] = "results",
     settings: Limits = None,
+    pick: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="Choose the rows of a plugin's table, such as case=2."),
+    ] = None,
 ) -> None:
-    """Write the results in a file, or its samples, as CSV."""
+    """Write the results in a file, its samples, or a table for another program, as CSV."""
     from rtframe.files.saving import replacing, require_suffix
+    from rtframe.results.results import TABLES
     from rtframe.results.tables import write_csv
 
     if output:
         require_suffix(output, "table", (".csv", ".txt"))
-    source = _open(file, settings, evaluations=table == "samples")
-    columns = source.columns(table)
+    source = _open(file, settings, evaluations=table == "samples" or table not in TABLES)
+    made = source.export(table, _picked(pick or []))
     with replacing(output, "table") if output else claim_stdout("utf-8") as stream:
-        write_csv(columns, stream)
+        write_csv(made.columns, stream)
     _say_state(source)
     if table == "samples":
         say("note: take statistics only from the rows that have a weight, and weigh them")
+    for line in [*(f"note: {note}" for note in made.notes), *(f"warning: {warning}" for warning in made.warnings)]:
+        say(line)
     if output:
+        # A plugin's table may have more rows of headings.
+        rows = f"{len(next(iter(made.columns.values()))):,} row(s) of" if table in TABLES else "the table"
         hint = "; --table samples gives the evaluations" * (table == "results")
-        say(f"wrote {len(next(iter(columns.values()))):,} row(s) of {table} to {output}{hint}")
+        say(f"wrote {rows} {table} to {output}{hint}")
+
+
+def _picked(texts: list[str]) -> dict[str, Any]:
+    picked: dict[str, Any] = {}
+    for text in texts:
+        try:
+            ((name, value),) = parsed_settings([text])
+        except StudyError:
+            raise StudyError(f"--pick {text}: write NAME=VALUE, such as case=2 or 'case=[0, 1]'") from None
+        if name in picked:
+            raise StudyError(f"--pick {name} is given twice; give it once")
+        picked[name] = value
+    return picked
 
 
 def _open(file: Path, settings: list[str] | None, evaluations: bool) -> "Source":

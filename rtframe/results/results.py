@@ -1,17 +1,20 @@
 """The results of a run, and the file behind them that holds their samples."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rtframe.base.errors import StudyError, located, suggest
 from rtframe.contract.batch import Samples
-from rtframe.contract.result import Result
+from rtframe.contract.registry import Registry
+from rtframe.contract.result import Result, plain
 from rtframe.results.archive import Archive
-from rtframe.results.criteria import CHANGEABLE, Changes
+from rtframe.results.criteria import CHANGEABLE, Changes, case_documents
 from rtframe.results.reassess import reassessed
-from rtframe.results.tables import Columns, findings_columns, results_columns, samples_columns
+from rtframe.results.tables import Columns, Export, findings_columns, plugin_export, results_columns, samples_columns
 from rtframe.storage.contents import Contents
 from rtframe.storage.store import read
 
@@ -52,19 +55,28 @@ class Results:
         """What `--json` prints."""
         return {"results": [result.to_dict() for result in self], **self.findings}
 
-    def to_arrays(self, table: str = "results") -> Columns:
-        """The columns of "results", "samples", "averages" or "calibration", as `rtframe export` writes them."""
-        return self._stored().columns(table)
+    def to_arrays(self, table: str = "results", pick: Mapping[str, Any] | None = None) -> Columns:
+        """The columns of "results", "samples", "averages", "calibration" or a plugin's table, as `rtframe export`
+        writes them. `pick` is as its `--pick`, and a table's warnings are Python's.
+        """
+        export = self._stored().export(table, pick or {})
+        for warning in export.warnings:
+            warnings.warn(warning, stacklevel=2)
+        return export.columns
 
-    def to_pandas(self, table: str = "results") -> "DataFrame":
+    def to_pandas(self, table: str = "results", pick: Mapping[str, Any] | None = None) -> "DataFrame":
         """The table of `to_arrays`, as a DataFrame."""
         from pandas import DataFrame
 
-        return DataFrame(self.to_arrays(table))
+        return DataFrame(self.to_arrays(table, pick))
 
     def samples(self, case: int | Result | None = None) -> Samples:
         """The stored evaluations of the case with this number or this result, or of the only case."""
         return self._stored().samples(case)
+
+    def study(self, case: int | Result | None = None) -> dict[str, Any]:
+        """The study's tables as plain data, with the swept values of the case, which is named as for `samples`."""
+        return self._stored().study(case)
 
     def drawings(self) -> list[Mapping[str, Any]]:
         """What the models' surveys gave for plots: each has `model`, `case` and `drawing`."""
@@ -128,7 +140,7 @@ class Source:
             self._archive = Archive(now)
         return self._archive
 
-    def samples(self, case: int | Result | None) -> Samples:
+    def _number(self, case: int | Result | None) -> int:
         cases = self.contents.own_cases
         if isinstance(case, Result):
             case = next((number for number, each in enumerate(cases) if each.case == case.case), -1)
@@ -136,21 +148,43 @@ class Source:
             case = 0
         if case is None or case not in range(len(cases)):
             raise StudyError(f"name a case by its number, from 0 to {len(cases) - 1}, or by one of its results")
-        with located(file=str(self.path or "")):
-            return self.archive.samples(case)
+        return case
 
-    def columns(self, table: str) -> Columns:
+    def samples(self, case: int | Result | None) -> Samples:
+        number = self._number(case)
         with located(file=str(self.path or "")):
-            if table not in TABLES:
-                raise StudyError(f"there is no table '{table}'; {suggest(table, TABLES)}")
-            if table == "samples":
-                return samples_columns(self.archive)
-            if table == "results":
-                numbers = [number for number, case in enumerate(self.contents.own_cases) for _ in case.results or ()]
-                return results_columns(self.contents.own_results, numbers)
-            if table not in self.contents.findings:
-                raise StudyError(f"these results have no {table}; the study asks for none, or is not finished")
-            return findings_columns(self.contents.findings[table])
+            return self.archive.samples(number)
+
+    @cached_property
+    def _documents(self) -> list[dict[str, Any]]:
+        return case_documents(self.contents)
+
+    def study(self, case: int | Result | None) -> dict[str, Any]:
+        number = self._number(case)
+        with located(file=str(self.path or "")):
+            return dict(plain(self._documents[number]))
+
+    def export(self, table: str, pick: Mapping[str, Any]) -> Export:
+        with located(file=str(self.path or "")):
+            if table in TABLES and pick:
+                raise StudyError(f"the table {table} always has all its rows; remove --pick")
+            if table in TABLES:
+                return Export(self._columns(table))
+            registry = Registry()
+            if table.lower() not in (offered := registry.offers("tables")):
+                faults = "".join(f" ({line})" for line in registry.fault_lines())
+                raise StudyError(f"there is no table '{table}'; {suggest(table, [*TABLES, *offered])}{faults}")
+            return plugin_export(table, registry.find("tables", table)(self.results(), pick))
+
+    def _columns(self, table: str) -> Columns:
+        if table == "samples":
+            return samples_columns(self.archive)
+        if table == "results":
+            numbers = [number for number, case in enumerate(self.contents.own_cases) for _ in case.results or ()]
+            return results_columns(self.contents.own_results, numbers)
+        if table not in self.contents.findings:
+            raise StudyError(f"these results have no {table}; the study asks for none, or is not finished")
+        return findings_columns(self.contents.findings[table])
 
     def reassessment(self) -> str:
         """What is not the study's own, in words."""

@@ -3,11 +3,13 @@
 import csv
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rtframe.base.errors import StudyError
 from rtframe.contract.batch import TABLES, stack_tables
 from rtframe.contract.result import Result
 from rtframe.results.archive import Archive
@@ -17,6 +19,34 @@ Columns = dict[str, NDArray[Any]]
 
 _FIRST = ("limit_state", "method", "pf", "pf_interval", "beta", "beta_interval", "cov", "calls", "converged")
 _PAIRS = {"_interval": "", "_bounds": "_bounds", "_range": "_range"}
+
+
+@dataclass(frozen=True)
+class Export:
+    """A table, and what its user should be told."""
+
+    columns: Columns
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+def plugin_export(name: str, given: Any) -> Export:
+    """From what a function of the hook `rtframe_tables` returned."""
+    try:
+        columns = {
+            str(heading): _array([cell.item() if isinstance(cell, np.generic) else cell for cell in cells])
+            for heading, cells in given["columns"].items()
+        }
+        export = Export(**{**given, "columns": columns})
+    except (TypeError, LookupError, AttributeError):
+        export = Export({})
+    is_text = isinstance(export.notes, str) or isinstance(export.warnings, str)
+    if len(set(map(len, export.columns.values()))) != 1 or is_text:
+        raise StudyError(
+            f'the plugin of the table {name} must return {{"columns": {{heading: cells}}}}, with columns of one '
+            'length, and perhaps lists of "notes" and "warnings"'
+        )
+    return export
 
 
 def results_columns(results: Sequence[Result], numbers: Sequence[int]) -> Columns:

@@ -1,1 +1,0 @@
-"""Demands for pelicun."""
