@@ -2,6 +2,7 @@ PYTHON ?= python3
 BENCH_PYTHON ?= python3.12
 BIN := .venv/bin
 BENCH := .venv-bench/bin
+PELICUN := .venv-pelicun/bin
 
 .PHONY: install demo test test-quick lint docs reference bench bench-peers
 
@@ -16,8 +17,14 @@ install: .venv/installed
 demo: install
 	$(BIN)/mpiexec -n 2 $(BIN)/rtframe run examples/seismic_frame.toml -o demo.h5 --overwrite
 
+# pelicun pins older SciPy and pandas, so it gets an environment of its own. It runs once, so nothing is compiled.
+.venv-pelicun/installed: | .venv/installed
+	$(BIN)/python -m venv --without-pip .venv-pelicun
+	$(BIN)/python -m pip --python $(PELICUN)/python install --quiet --no-compile "pelicun==3.10.*"
+	@touch $@
+
 # The tests start hundreds of processes, and each would compile the source again under PYTHONDONTWRITEBYTECODE.
-test: install
+test: install .venv-pelicun/installed
 	$(BIN)/python -m compileall -q rtframe plugins models records
 	$(BIN)/pytest -n 2
 

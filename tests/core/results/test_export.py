@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import rtframe
 from rtframe.results.tables import write_csv
-from support import BIN, ROOT, cli, evaluations, python_model, tables
+from support import BIN, ROOT, cli, evaluations, install, python_model, tables
 
 EXACT = ("variables.x", "g.g", "responses.m.list.1", "responses.m.list.2")
 
@@ -66,6 +66,36 @@ def test_findings_and_a_methods_own_figures(folder):
         results.to_arrays("averages")
     with pytest.raises(rtframe.StudyError, match="did you mean 'samples'"):
         results.to_arrays("sample")
+
+
+PLUGIN = """
+import rtframe
+
+def constants(results, pick):
+    case = pick.get("case", 0)
+    columns = {"=k": [results.study(case)["constants"]["k"]], "x": results.samples(case).variables["x"][:1]}
+    return {"columns": columns, "notes": ["a note"], "warnings": ["a doubt"]}
+
+@rtframe.hookimpl
+def rtframe_tables():
+    return {"constants": constants, "ragged": lambda *_: {"columns": {"a": [1], "b": []}}}
+"""
+
+
+@pytest.mark.slow
+def test_a_plugins_table(results, folder, monkeypatch):
+    done = cli("export", "out.h5", "--table", "constants", "--pick", "case=1", env=install(folder, mine=PLUGIN))
+    assert done.stdout.splitlines() == ["'=k,x", f"9,{results.samples(1).variables['x'][0]}"]
+    assert done.stderr == "note: a note\nwarning: a doubt\n"
+    monkeypatch.syspath_prepend(folder)
+    for table, pick, cause in [
+        ("ragged", {}, "columns of one length"),
+        ("constant", {}, "did you mean 'constants'"),
+        ("samples", {"case": 1}, "remove --pick"),
+    ]:
+        with pytest.raises(rtframe.StudyError, match=cause):
+            results.to_arrays(table, pick)
+    assert "--pick case: write NAME=VALUE" in cli("export", "out.h5", "--pick", "case", status=2).stderr
 
 
 @given(
