@@ -6,6 +6,11 @@ from multiprocessing import resource_tracker
 import pytest
 from hypothesis import settings
 
+from rtframe.evaluation.environment import ONE_THREAD
+
+# Before NumPy loads: its threads spin on the core of the other test worker.
+os.environ.update(ONE_THREAD)
+
 from support import processes_in
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)

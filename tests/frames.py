@@ -1,8 +1,8 @@
 """A small irregular frame, and ways of running it."""
 
-import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
+import forks
 import rtframe
 from support import evaluations, tables
 
@@ -19,6 +19,8 @@ FRAME = {
     "seismic_width": 9000,
     "live_share": 0.25,
 }
+# For a test of how analyses are run, and not of their results: the middle half of each record's energy.
+BRIEFLY = {"scaling.cut": [0.25, 0.75], "solver.free_vibration": 2}
 INPUTS = {"fc": 30, "fy": 400, "dead_load": 600, "live_load": 200, "roof_dead_load": 450}
 
 
@@ -35,6 +37,11 @@ def pushed_study():
     return frame_study({"g": "f.peak_shear - 10"}, **settings)
 
 
+def brief_shaking(model):
+    """As flags of the command."""
+    return [flag for key, value in BRIEFLY.items() for flag in ("--set", f"models.{model}.{key}={value}")]
+
+
 def shake(**settings):
     rtframe.run(frame_study(**settings), "shake.h5", overwrite=True)
     return {name.partition(".")[2]: value[0] for name, value in evaluations("shake.h5").items() if "responses/" in name}
@@ -42,5 +49,5 @@ def shake(**settings):
 
 def in_child(function, *arguments):
     """OpenSees must stay out of the test process, which also starts mpiexec."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(1, forks.context()) as pool:
         return pool.submit(function, *arguments).result()

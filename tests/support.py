@@ -12,6 +12,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+import forks
+
 ROOT = Path(__file__).parent.parent
 BIN = Path(sys.executable).parent
 MPIEXEC = str(BIN / "mpiexec") if (BIN / "mpiexec").exists() else "mpiexec"
@@ -55,11 +57,19 @@ def python_model(function, **settings):
     return {"m": {"type": "python", "function": function, **settings}}
 
 
-def start(*arguments, mode="serial", cwd=None, env=None):
-    launcher = [MPIEXEC, "-n", "3"] if mode == "mpi" else []
+def start(*arguments, mode="serial", cwd=None, env=None, ranks=3):
+    launcher = [MPIEXEC, "-n", str(ranks)] if mode == "mpi" else []
     command = [*launcher, str(BIN / "rtframe"), *map(str, arguments), *["--workers", "2"] * (mode == "workers")]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.DEVNULL}
     return subprocess.Popen(command, cwd=cwd, env=os.environ | (env or {}), text=True, start_new_session=True, **pipes)
+
+
+def start_quickly(*arguments, mode="serial", cwd=None, env=None, ranks=3):
+    """As `start`, for a test that is not about how the interpreter starts. Only a launcher gets new ones."""
+    if mode == "mpi":
+        return start(*arguments, mode=mode, cwd=cwd, env=env, ranks=ranks)
+    arguments = [*map(str, arguments), *["--workers", "2"] * (mode == "workers")]
+    return forks.Command(arguments, cwd, os.environ | (env or {}))
 
 
 def finish(process, timeout=200):
@@ -71,7 +81,8 @@ def finish(process, timeout=200):
 
 
 def cli(*arguments, status=0, **options):
-    done = finish(start(*arguments, **options))
+    # A plugin's path and the variables of libraries are read only as an interpreter starts.
+    done = finish((start if "env" in options else start_quickly)(*arguments, **options))
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr or status == 1
     return done

@@ -1,6 +1,5 @@
 """Users' OpenSees models, a quick way to analyse them, and what theory gives for a shear building."""
 
-import multiprocessing
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import chdir
 from functools import cache
@@ -10,6 +9,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.signal import lsim
 
+import forks
 import rtframe_records
 from rtframe import Partial
 from rtframe.base.schema import validate
@@ -94,7 +94,7 @@ def assert_agree(found, expected, within=0.015):
 @cache
 def _child():
     """One for all the tests, as a run has. OpenSees must stay out of the test process, which also starts mpiexec."""
-    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    pool = ProcessPoolExecutor(1, forks.context())
     # Outside the test's folder, whose processes are killed after it.
     with chdir(ROOT):
         pool.submit(int).result()

@@ -7,7 +7,7 @@ import signal
 import pytest
 
 import rtframe
-from support import ROOT, cli, finish, lines_of, results_of, start, wait_for, write_study
+from support import ROOT, cli, finish, lines_of, results_of, start_quickly, wait_for, write_study
 
 pytestmark = pytest.mark.slow
 
@@ -40,12 +40,12 @@ def test_a_run_killed_on_workers_resumes_under_mpi_to_the_serial_numbers(folder,
     serial = rtframe.run(study).to_dict()["results"]
     (folder / "calls").unlink()
 
-    process = start("run", study, "-o", "out.h5", mode="workers", env={"PAUSE": "0.02"})
+    process = start_quickly("run", study, "-o", "out.h5", mode="workers", env={"PAUSE": "0.02"})
     wait_for(lambda: len(lines_of(folder / "calls")) >= 50)
     os.killpg(process.pid, signal.SIGKILL)
     finish(process)
     assert not rtframe.load("out.h5").finished
-    assert results_of(study, "-o", "out.h5", "--resume", mode="mpi") == serial
+    assert results_of(study, "-o", "out.h5", "--resume", mode="mpi", ranks=2) == serial
     assert len(lines_of(folder / "calls")) <= serial[0]["calls"] + 20
 
 

@@ -19,7 +19,7 @@ from support import (
     lines_of,
     processes_in,
     results_of,
-    start,
+    start_quickly,
     wait_for,
     write_study,
 )
@@ -52,9 +52,10 @@ def test_kills_at_random_instants_repeat_only_the_work_in_flight(folder, mode):
     study = write_study(folder, LOGGED, analysis="samples = 40\n[sweep]\n'variables.x.mean' = [0, 0.5]")
     unbroken = rtframe.run(study, "unbroken.h5").to_dict()["results"]
     take_calls(folder)
-    chance, kills = random.Random(mode), 3
+    # Each mode gets through as many evaluations in a second.
+    chance, kills, pause = random.Random(mode), 3, 0.033 * (MODES.index(mode) + 1)
     for kill in range(1, kills + 1):
-        process = start("run", study, "-o", "out.h5", "--resume", mode=mode, env={"PAUSE": "0.1"})
+        process = start_quickly("run", study, "-o", "out.h5", "--resume", mode=mode, env={"PAUSE": str(pause)})
         wait_for(lambda kill=kill: len(lines_of(folder / "calls")) >= 19 * kill)
         time.sleep(chance.uniform(0, 0.1))
         kill_everything(process, folder)
@@ -72,7 +73,7 @@ def test_a_killed_cheap_run_resumes_from_its_blocks(folder):
     study = write_study(folder, body, "vectorized = true", "samples = 2000000")
     unbroken = rtframe.run(study, "unbroken.h5")
     take_calls(folder)
-    process = start("run", study, "-o", "out.h5", env={"PAUSE": "0.1"})
+    process = start_quickly("run", study, "-o", "out.h5", env={"PAUSE": "0.1"})
     wait_for(lambda: len(lines_of(folder / "calls")) >= 12)
     kill_everything(process, folder)
     assert rtframe.run(study, "out.h5", resume=True) == unbroken
@@ -82,7 +83,7 @@ def test_a_killed_cheap_run_resumes_from_its_blocks(folder):
 
 KILL_AT_A_FILE_OPERATION = """
 import os, sys
-left = int(os.environ["KILL_AT"])
+left = int(os.environ.get("KILL_AT", 0))
 def count(event, arguments):
     global left
     name = str(arguments[0]) if event in ("open", "os.rename", "os.remove") else ""
@@ -90,21 +91,23 @@ def count(event, arguments):
         left -= 1
         if left == 0:
             os.kill(os.getpid(), 9)
-sys.addaudithook(count)
+if left:
+    sys.addaudithook(count)
 """
 
 
 @pytest.mark.slow
 def test_a_kill_before_each_file_operation_loses_nothing(folder):
     study = write_study(folder, LOGGED, "isolate = false", "samples = 20")
+    # The model is loaded before the result file is opened.
+    (folder / "model.py").write_text((folder / "model.py").read_text() + KILL_AT_A_FILE_OPERATION)
     unbroken = rtframe.run(study, "unbroken.h5")
     rtframe.run(Study.read(study).with_values({"analysis.samples": 10}), "half.h5")
-    (folder / "sitecustomize.py").write_text(KILL_AT_A_FILE_OPERATION)
     for operation in range(1, 40):
         take_calls(folder)
         shutil.copy("half.h5", "out.h5")
-        env = {"PYTHONPATH": str(folder), "KILL_AT": str(operation)}
-        status = finish(start("run", study, "-o", "out.h5", "--resume", env=env)).returncode
+        env = {"KILL_AT": str(operation)}
+        status = finish(start_quickly("run", study, "-o", "out.h5", "--resume", env=env)).returncode
         assert rtframe.run(study, "out.h5", resume=True) == unbroken
         assert len(take_calls(folder)) == 10
         if status != -signal.SIGKILL:

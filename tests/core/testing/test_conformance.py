@@ -5,7 +5,7 @@ from importlib.metadata import entry_points
 import pytest
 
 import rtframe
-from frames import pushed_study
+from frames import BRIEFLY, pushed_study
 from rtframe.testing import check_distribution, check_method, check_model, check_plugin
 from support import ROOT, install
 
@@ -41,7 +41,8 @@ def study_with(model):
         return pushed_study()
     study = rtframe.Study.read(ROOT / f"examples/{EXAMPLES[model]}.toml")
     if model == "opensees":
-        return study.with_values({"models.frame.record": "p695:NIS000", "models.frame.inputs.intensity": 0.1})
+        settings = BRIEFLY | {"record": "p695:NIS000", "inputs.intensity": 0.1}
+        return study.with_values({f"models.frame.{key}": value for key, value in settings.items()})
     return study.with_values({"question": "capacity"}) if EXAMPLES[model] == "corrosion" else study
 
 

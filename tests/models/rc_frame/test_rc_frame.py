@@ -6,7 +6,7 @@ import pytest
 
 import elastic_frame
 import rtframe
-from frames import FRAME, INPUTS, frame_study, in_child, shake
+from frames import BRIEFLY, FRAME, INPUTS, brief_shaking, frame_study, in_child, shake
 from rtframe import StudyError
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.structure import Variant
@@ -126,7 +126,8 @@ def test_the_three_frames_have_the_papers_cases_and_an_average(folder):
     path = ROOT / "examples/three_frames.toml"
     assert "21 case(s)" in cli("check", path).stdout
     values = {"frame": "special", "sweep.models.frame.record": ["p695:MUL279", "p695:NIS000"], "analysis.samples": 1}
-    study = rtframe.Study.read(path).with_values(values | {"models.frame.materials.concrete": "concrete01"})
+    values |= {f"models.frame.{key}": value for key, value in (BRIEFLY | {"materials.concrete": "concrete01"}).items()}
+    study = rtframe.Study.read(path).with_values(values)
     averages = {entry["limit_state"]: entry for entry in rtframe.run(study).findings["averages"]}
     assert (averages["slight"]["pf"], averages["complete"]["pf"], averages["slight"]["calls"]) == (1, 0, 2)
 
@@ -162,10 +163,9 @@ def test_a_fault_in_the_frame_is_found_before_any_analysis(key, value, message):
 
 
 def test_the_example_gives_the_same_numbers_under_mpi_as_in_one_reused_process(folder):
-    arguments = ["run", ROOT / "examples/seismic_frame.toml", "--set", "analysis.samples=2"]
-    # The same records, but only their strong part.
-    arguments += ["--set", "models.frame.solver={trim_start=0.05, trim_end=0.05, free_vibration=2}"]
-    serial, parallel = (cli(*arguments, "-o", f"{mode}.h5", mode=mode) for mode in ("serial", "mpi"))
+    arguments = ["run", ROOT / "examples/seismic_frame.toml", "--set", "analysis.samples=2", *brief_shaking("frame")]
+    arguments += ["--set", "models.frame.mesh={layers=4, points=3}"]
+    serial, parallel = (cli(*arguments, "-o", f"{mode}.h5", mode=mode, ranks=2) for mode in ("serial", "mpi"))
     assert serial.stdout == parallel.stdout
     assert "Terminating" not in parallel.stdout + parallel.stderr
     assert_same_evaluations("serial.h5", "mpi.h5")

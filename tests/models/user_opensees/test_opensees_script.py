@@ -10,6 +10,7 @@ from scipy.signal import lsim
 import record_samples
 import rtframe
 import rtframe_records
+from frames import brief_shaking
 from oscillator import SCRIPT, oscillator, values_of
 from rtframe import StudyError
 from support import ROOT, assert_same_evaluations, evaluations, results_of
@@ -189,8 +190,8 @@ def build(period):
 
 
 def test_the_example_is_the_same_under_mpi(folder):
-    arguments = [ROOT / "examples/opensees/study.toml", "--set", "analysis.samples=3"]
-    serial, parallel = (results_of(*arguments, "-o", f"{mode}.h5", mode=mode) for mode in ("serial", "mpi"))
+    arguments = [ROOT / "examples/opensees/study.toml", "--set", "analysis.samples=3", *brief_shaking("frame")]
+    serial, parallel = (results_of(*arguments, "-o", f"{mode}.h5", mode=mode, ranks=2) for mode in ("serial", "mpi"))
     assert serial == parallel
     assert_same_evaluations("serial.h5", "mpi.h5")
     # By the rule of equal displacements, about 0.8 g x (T / 2 pi)^2 over two thirds of the height.

@@ -8,6 +8,7 @@ import pytest
 
 import record_samples
 import rtframe
+from frames import brief_shaking
 from rtframe import StudyError
 from rtframe_records.scaling import Motions, Scaling
 from rtframe_records.suite import Source
@@ -419,8 +420,8 @@ def test_the_examples_give_the_same_numbers_on_mpi_ranks_and_leave_no_file(folde
     cli("example", name)
     before = sorted((folder / "examples").rglob("*"))
     arguments = [f"examples/{name}/{study}.toml", "--set", "analysis.samples=3"]
-    arguments += ["--set", f"models.{study}.solver={{trim_start=0.05, trim_end=0.05, free_vibration=2, step=0.02}}"]
-    serial, parallel = (results_of(*arguments, "-o", f"{mode}.h5", mode=mode) for mode in ("serial", "mpi"))
+    arguments += ["--set", f"models.{study}.solver.step=0.02", *brief_shaking(study)]
+    serial, parallel = (results_of(*arguments, "-o", f"{mode}.h5", mode=mode, ranks=2) for mode in ("serial", "mpi"))
     assert serial == parallel and not serial[0]["unresolved"]
     assert_same_evaluations("serial.h5", "mpi.h5")
     assert "kept: its gravity analysis" in serial[0]["survey"][study][0]

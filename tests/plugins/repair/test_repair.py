@@ -193,8 +193,10 @@ def test_a_resume_replans_with_no_evaluation(folder):
 
 @pytest.mark.slow
 def test_the_example_goes_from_corrosion_to_a_repair_time_on_any_workers(folder):
-    example = ROOT / "examples/corrosion.toml"
-    results = results_of(example, "-o", "out.h5", mode="mpi")
+    example, whole = Path("corrosion.toml"), (ROOT / "examples/corrosion.toml").read_text()
+    # Half the ages of the costly question.
+    example.write_text(whole.replace("[0, 20, 40, 60, 80, 100]", "[0, 60, 100]"))
+    results = results_of(example, "-o", "out.h5", mode="mpi", ranks=2)
     assert json.loads(cli("show", "out.h5", "--json").stdout)["results"] == results
     assert not any(result["warnings"] for result in results)
     for design in ("limit states", "ultimate strength"):
@@ -203,7 +205,7 @@ def test_the_example_goes_from_corrosion_to_a_repair_time_on_any_workers(folder)
             for question in ("capacity", "reliability", "repair")
         )
         assert len(capacity) == 5 and all(result["g"] > 0 for result in capacity)
-        assert (np.diff([result["beta"] for result in reliability]) < 0).all()
+        assert len(reliability) == 3 and (np.diff([result["beta"] for result in reliability]) < 0).all()
         assert (np.diff([result["best_ages"] for result in repair], axis=0) > 0).all()
     alone = results_of(example, "--set", "question=repair", "--set", "design=ultimate strength")
     assert [result | {"case": None} for result in alone] == [result | {"case": None} for result in repair]
