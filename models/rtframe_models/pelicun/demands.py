@@ -24,6 +24,7 @@ DEMANDS = {
 FRAME_TYPES = ("rc_frame", "opensees")
 # pelicun takes what follows _ as a name, to be matched by a fragility's "Spectral Acceleration|avg".
 MEASURES = {"pga": "PGA", "sa": "SA", "sa_avg": "SA_avg"}
+MIXTURE = f"so the losses are those of a mixture of intensities; for one intensity, {PROPER_SAMPLE}"
 
 
 def demand_table(results: Results, pick: Mapping[str, Any]) -> dict[str, Any]:
@@ -124,13 +125,14 @@ def _missing(response: str) -> str:
 def _intensity(analyses: Analyses, standing: Flags) -> dict[str, Floats]:
     """What the records were scaled to, which a collapse fragility reads."""
     settings = _settings(analyses)
-    scaling = settings.get("scaling") or {}
+    scaling, inputs = settings.get("scaling") or {}, settings.get("inputs")
+    scales = np.abs(np.concatenate([_input(part, inputs, "scale") for part in analyses.parts]))
     if not (measure := str(scaling.get("to") or "").lower()):
-        if not analyses.is_sample:
-            analyses.notes.append("the model has no scaling.to, so there is no column of the intensity")
+        analyses.notes.append("the model has no scaling.to, so there is no column of the intensity")
+        if analyses.is_sample and np.ptp(scales) > 0:
+            analyses.warnings.append(f"the records' scale is random, {MIXTURE}")
         return {}
-    inputs = settings.get("inputs")
-    values = np.concatenate([_scaled_to(part, inputs) for part in analyses.parts])
+    values = scales * np.concatenate([_input(part, inputs, "intensity") for part in analyses.parts])
     if measure not in MEASURES or np.isnan(values).any():
         cause = "pelicun does not know this measure" if measure not in MEASURES else "a formula gives it"
         analyses.warnings.append(f"there is no column of the intensity, since {cause}; check that it is one value")
@@ -140,21 +142,17 @@ def _intensity(analyses: Analyses, standing: Flags) -> dict[str, Floats]:
     if low == high:
         analyses.notes.append(f"{name} is {low:g} g")
     elif analyses.is_sample:
-        analyses.warnings.append(
-            f"{name} is random, from {low:.3g} to {high:.3g} g, so the losses are those of that mixture; "
-            f"for one intensity, {PROPER_SAMPLE}"
-        )
+        analyses.warnings.append(f"{name} is random, from {low:.3g} to {high:.3g} g, {MIXTURE}")
     else:
         analyses.notes.append(f"{name} runs from {low:.3g} to {high:.3g} g")
     return {f"{name}-0-1": values[standing]}
 
 
-def _scaled_to(part: Part, inputs: Mapping[str, Any] | None) -> Floats:
+def _input(part: Part, inputs: Mapping[str, Any] | None, name: str) -> Floats:
     """A model with no table of inputs takes the variables and constants that have its inputs' names."""
     if inputs is None:
-        has_scale = "scale" in part.samples.variables or "scale" in part.study["constants"]
-        inputs = {"intensity": "intensity", "scale": "scale" if has_scale else 1}
-    return np.abs(_value(part, inputs["intensity"]) * _value(part, inputs.get("scale", 1)))
+        inputs = {each: each for each in (*part.samples.variables, *part.study["constants"])}
+    return _value(part, inputs.get(name, 1))
 
 
 def _value(part: Part, given: Any) -> Floats:

@@ -63,6 +63,10 @@ def test_only_the_analyses_that_stand_get_a_row_and_the_others_are_counted(folde
 def test_a_whole_sample_has_no_warning_and_a_doubtful_one_has(folder):
     assert table_of(run(function=lambda x: building(x / 10)))[2] == ""
     assert "one analysis has no scatter" in table_of(run(analysis={"method": "deterministic"}))[2]
+    scaled = run(
+        function=lambda scale: building(0, scale), variables={"scale": {"dist": "uniform", "lower": 1, "upper": 2}}
+    )
+    assert "mixture of intensities" in table_of(scaled)[2]
     elastic = run(function=lambda x: building(0) | {"storey_residual_drift": [0.001, 0]})
     assert "zeros in RID-2-1;" in table_of(elastic)[2]
     with pytest.warns(UserWarning, match="zeros"):
