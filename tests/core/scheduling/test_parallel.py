@@ -33,7 +33,7 @@ HANG = "print(os.getpid(), file=open(HERE / 'busy', 'a'), flush=True)\nos.system
     [
         ("", "samples = 150\nsampler = 'latin_hypercube'"),
         ("isolate = false", "target_cov = 0.15"),
-        ("vectorized = true", "samples = 140001\nsampler = 'sobol'"),
+        ("vectorized = true", "samples = 300001\nsampler = 'sobol'"),
     ],
 )
 def test_every_way_of_running_gives_the_same_numbers(folder, model, analysis):
