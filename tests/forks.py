@@ -29,12 +29,12 @@ def context():
 
 
 class Command:
-    """`rtframe ARGUMENTS` in a session of its own, with as much of `subprocess.Popen` as the tests use."""
+    """A program's `main()` with these arguments, in a session of its own, and as much of `Popen` as the tests use."""
 
-    def __init__(self, arguments, cwd, environment):
+    def __init__(self, main, arguments, cwd, environment):
         self.args, self.returncode = arguments, None
         self._streams = [tempfile.NamedTemporaryFile("r") for _ in range(2)]  # noqa: SIM115
-        details = arguments, Path(cwd or ".").absolute(), environment, [stream.name for stream in self._streams]
+        details = main, arguments, Path(cwd or ".").absolute(), environment, [stream.name for stream in self._streams]
         self._process = context().Process(target=_command, args=details)
         self._process.start()
         self.pid, self.kill = self._process.pid, self._process.kill
@@ -48,9 +48,7 @@ class Command:
             return out.read(), err.read()
 
 
-def _command(arguments, cwd, environment, streams):
-    from rtframe.cli.main import main
-
+def _command(main, arguments, cwd, environment, streams):
     os.setsid()
     os.chdir(cwd)
     os.environ.clear()
@@ -58,5 +56,9 @@ def _command(arguments, cwd, environment, streams):
     tempfile.tempdir = None
     for number, path in enumerate(streams, start=1):
         os.dup2(os.open(path, os.O_WRONLY | os.O_APPEND), number)
-    sys.argv = ["rtframe", *arguments]
+    sys.argv = arguments
+    # The path that a new interpreter would have, without the tests' own modules.
+    root = Path(__file__).parent.parent
+    kept = [path for path in sys.path if not any(map(Path(path).is_relative_to, (root / "tests", root / "benchmarks")))]
+    sys.path[:] = [*filter(None, environment.get("PYTHONPATH", "").split(os.pathsep)), *kept]
     main()

@@ -13,6 +13,7 @@ import h5py
 import numpy as np
 
 import forks
+from rtframe.cli.main import main
 
 ROOT = Path(__file__).parent.parent
 BIN = Path(sys.executable).parent
@@ -69,7 +70,7 @@ def start_quickly(*arguments, mode="serial", cwd=None, env=None, ranks=3):
     if mode == "mpi":
         return start(*arguments, mode=mode, cwd=cwd, env=env, ranks=ranks)
     arguments = [*map(str, arguments), *["--workers", "2"] * (mode == "workers")]
-    return forks.Command(arguments, cwd, os.environ | (env or {}))
+    return forks.Command(main, ["rtframe", *arguments], cwd, os.environ | (env or {}))
 
 
 def finish(process, timeout=200):
@@ -81,8 +82,9 @@ def finish(process, timeout=200):
 
 
 def cli(*arguments, status=0, **options):
-    # A plugin's path and the variables of libraries are read only as an interpreter starts.
-    done = finish((start if "env" in options else start_quickly)(*arguments, **options))
+    # Libraries read their variables only as they load.
+    is_usual = options.get("env", {}).keys() <= {"PYTHONPATH"}
+    done = finish((start_quickly if is_usual else start)(*arguments, **options))
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr or status == 1
     return done

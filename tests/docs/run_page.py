@@ -71,6 +71,10 @@ def run(page):
             assert not missing, f"{where} shows {missing}, but the output is:\n{printed}"
 
 
-if __name__ == "__main__":
+def main():
     sys.path.insert(0, str(Path.cwd()))
     run(Path(sys.argv[1]))
+
+
+if __name__ == "__main__":
+    main()

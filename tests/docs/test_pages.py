@@ -3,23 +3,21 @@
 import os
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-from run_page import blocks_of
+from run_page import blocks_of, main
 
-from support import BIN, ROOT
+import forks
+from support import BIN, ROOT, finish
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 WITH_CODE = [page for page in PAGES if any(block.language in ("sh", "python", "toml") for block in blocks_of(page))]
 
 
 def run_page(page):
-    command = [sys.executable, str(Path(__file__).with_name("run_page.py")), str(page)]
     env = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "COLUMNS": "120", "MPLBACKEND": "agg"}
-    return subprocess.run(command, env=env, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    return finish(forks.Command(main, ["run_page.py", str(page)], None, env), timeout=300)
 
 
 @pytest.mark.slow
