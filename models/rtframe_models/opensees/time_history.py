@@ -24,6 +24,7 @@ from rtframe_records.record import Record
 RESPONSES = {
     "drift": Quantity("peak storey drift ratio, over all storeys"),
     "acceleration": Quantity("peak absolute floor acceleration, over all floors above ground", "g"),
+    "ground_acceleration": Quantity("peak acceleration of the ground, as it was applied", "g"),
     "residual_drift": Quantity("largest storey drift ratio left after the shaking"),
     "period": Quantity("first period of sway under gravity load; rc_frame's has the steel elastic", "s"),
     "collapsed": Quantity("1 if a storey reached solver.collapse_drift, else 0"),
@@ -35,7 +36,7 @@ RESPONSES = {
 }
 RESPONSES_BY_AXIS = {
     f"{name}_{number}": replace(RESPONSES[name], description=f"with two components: {name} along the {which} axis")
-    for name in ("drift", "acceleration")
+    for name in ("drift", "acceleration", "ground_acceleration", *(key for key in RESPONSES if RESPONSES[key].vector))
     for number, which in ((1, "first"), (2, "second"))
 }
 COLLAPSE_STOREY = {
@@ -155,6 +156,8 @@ class Shaking:
             return Partial(self.fault, known)
         drifts = _peaks("drift", "storey_drift", motion.drift)
         accelerations = _peaks("acceleration", "floor_acceleration", motion.acceleration)
+        ground = np.abs(self._ground.accelerations).max(axis=1)
+        known |= {"ground_acceleration": ground.max(), **_by_axis("ground_acceleration", ground)}
         probed = {name: np.abs(values).max() for name, values in motion.probed.items()} | self._members.growing
         if self.fault:
             return Partial(self.fault, known, drifts | accelerations | probed | self._members.reached)
@@ -174,7 +177,8 @@ class Shaking:
         # A tapered mean gives the position about which the frame swings, long before it comes to rest.
         by_axis = np.average(self.motion.drift[self._free_steps], axis=0, weights=np.hanning(len(self._free_steps)))
         larger = np.take_along_axis(by_axis, np.abs(by_axis).argmax(axis=0)[None], axis=0)[0]
-        return {"residual_drift": np.abs(larger).max(), "storey_residual_drift": larger}
+        residuals = {"residual_drift": np.abs(larger).max(), "storey_residual_drift": larger}
+        return residuals | _by_axis("storey_residual_drift", by_axis)
 
     def history(self) -> History:
         """With the times of the original record."""
@@ -196,5 +200,9 @@ class Shaking:
 
 def _peaks(name: str, by_level: str, values: Floats) -> dict[str, Any]:
     peaks = np.abs(values[1:] if len(values) > 1 else values).max(axis=0)
-    by_axis = {f"{name}_{place}": each.max() for place, each in enumerate(peaks, start=1) if len(peaks) > 1}
+    by_axis = _by_axis(name, peaks.max(axis=1)) | _by_axis(by_level, peaks)
     return {name: peaks.max(), by_level: peaks.max(axis=0), **by_axis}
+
+
+def _by_axis(name: str, values: Floats) -> dict[str, Any]:
+    return {f"{name}_{place}": each for place, each in enumerate(values, start=1) if len(values) > 1}

@@ -6,6 +6,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
@@ -128,7 +129,8 @@ def test_a_sweep_of_records_is_one_sample_of_absolute_accelerations_in_g(folder)
     records = [rtframe_records.load(name)[0] for name in names]
     # With light damping, the mass's peak absolute acceleration is the pseudo-acceleration.
     spectral = np.array([0.4 * measures.spectrum(each, [0.8])[0] / measures.pga(each) for each in records])
-    assert rows == ["0_0", "1_0"] and columns["1-PGA-0-1"] == [0.4, 0.4] and "sample" not in warnings
+    assert rows == ["0_0", "1_0"] and columns["1-PGA-0-1"] == [0.4, 0.4] and not warnings
+    assert columns["1-PFA-0-1"] == pytest.approx([0.4, 0.4])
     assert columns["1-PFA-1-1"] == pytest.approx(spectral, rel=0.02)
     assert columns["1-PID-1-1"] == pytest.approx(spectral * G * (0.8 / 2 / math.pi) ** 2 / 3, rel=0.02)
 
@@ -156,8 +158,18 @@ def test_two_components_give_two_directions_and_scattered_runs_their_intensity(f
     columns, rows, warnings = table_of(results)
     samples = results.samples()
     assert columns["1-SA-0-1"] == samples.variables["Sa"][rows].tolist() and "no sample" in warnings
+    for axis in (1, 2):
+        assert columns[f"1-PID-1-{axis}"] == samples.responses[f"s.drift_{axis}"][rows].tolist()
+        assert columns[f"1-PFA-1-{axis}"] == samples.responses[f"s.acceleration_{axis}"][rows].tolist()
+    first, second = (measures.pga(rtframe_records.load(name)[0]) for name in ("p695:NIS000", "p695:NIS090"))
+    assert np.divide(columns["1-PFA-0-1"], columns["1-PFA-0-2"]) == pytest.approx(first / second)
+    assert "larger" not in warnings
+
+    with h5py.File("out.h5", "r+") as file:
+        del file["evaluations/responses/s.storey_drift_2"]
+    columns, _, warnings = table_of(rtframe.load("out.h5"))
     assert columns["1-PID-1-1"] == columns["1-PID-1-2"] == samples.responses["s.drift"][rows].tolist()
-    assert "only the larger of the two directions" in warnings
+    assert "only the larger of the two directions, so both get it for PID;" in warnings
 
 
 IN_PELICUN = """
