@@ -69,9 +69,15 @@ class MadeUp(rtframe.Model):
 
     def evaluate(self, inputs):
         effects = suite(self.suite, self.records)[1][np.asarray(inputs.get("record", 1), int) - 1]
-        capacity = MEDIAN * np.exp(FORMS[self.form](np.column_stack([inputs[name] for name in NAMES]), effects))
-        ratio = inputs["Sa"] / capacity
-        return {"drift": 0.02 * ratio**1.2} if self.has_drift else {"failed": 1.0 * (ratio >= 1)}
+        u = np.column_stack([inputs[name] for name in NAMES])
+        ratio = inputs["Sa"] / MEDIAN / np.exp(FORMS[self.form](u, effects))
+        if not self.has_drift:
+            return {"failed": 1.0 * (ratio >= 1)}
+        if self.form == "the weaker of two modes":
+            # The drift follows the first mode, and jumps when the second fails.
+            first = inputs["Sa"] / MEDIAN / np.exp(effects + 0.15 * u[:, 0])
+            ratio = np.where((ratio >= 1) & (first < ratio), 5, first)
+        return {"drift": 0.01 * (ratio + ratio**3)}
 
 
 @rtframe.hookimpl

@@ -1,6 +1,6 @@
 """How close does `risk` come to exact annual rates, do its intervals hold them, and how many runs does `ida` need?
 
-python benchmarks/risk_accuracy.py [SEEDS] [WORDS OF A TITLE ...]
+python benchmarks/risk_accuracy.py [SEEDS] [STARTS OF TITLES ...]
 """
 
 import sys
@@ -12,13 +12,17 @@ from made_up_capacity import FORMS, RECORDS, exact_rate, installed, study, suite
 from table import header, row
 
 IDA = {"method": "ida", "start": 1.0}
+ON_ONE_RECORD = ("very noisy", "a weak tenth, by one variable", "a weak tenth, at random", "Weibull")
 CASES = {
-    **{form: {"model": {"form": form}} for form in FORMS},
+    **{form: {"model": {"form": form}} for form in FORMS if form != "very noisy"},
     "lognormal, with no spectra": {"model": {"has_spectra": False}},
-    "lognormal, with drifts": {"model": {"has_drift": True}, "limit_state": "0.02 - m.drift"},
+    **{
+        f"with drifts: {form}": {"model": {"form": form, "has_drift": True}, "limit_state": "0.02 - m.drift"}
+        for form in ("lognormal", "noisy", "the weaker of two modes")
+    },
     "lognormal, with 25 idle variables": {"idle_variables": 25},
     **{f"lognormal, {calls} analyses": {"max_calls": calls} for calls in (110, 440)},
-    **{f"one record: {form}": {"model": {"form": form, "records": 1}} for form in list(FORMS)[:-1]},
+    **{f"one record: {form}": {"model": {"form": form, "records": 1}} for form in ON_ONE_RECORD},
     **{f"`ida`, {count} a record": IDA | {"samples": count} for count in (1, 2, 4, 8)},
 }
 
@@ -27,7 +31,7 @@ def main(seeds: int, words: list[str]) -> None:
     titles = ("Analyses", "Error", "Bias", "Stated error", "Holds the suite's rate", "Holds the rate", "Warned")
     header("Capacity", *titles, "Missed with no warning")
     for title, settings in CASES.items():
-        if words and not any(word in title for word in words):
+        if words and not title.startswith(tuple(words)):
             continue
         model, found = settings.get("model", {}), []
         form, records = model.get("form", "lognormal"), model.get("records", RECORDS)
@@ -45,4 +49,4 @@ def main(seeds: int, words: list[str]) -> None:
 
 if __name__ == "__main__":
     with installed():
-        main(int(sys.argv[1]) if sys.argv[1:] else 100, sys.argv[2:])
+        main(int(sys.argv[1]) if sys.argv[1:] else 50, sys.argv[2:])

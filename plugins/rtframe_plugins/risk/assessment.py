@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from rtframe_plugins.hazard.site import Hazard
 from rtframe_plugins.monte_carlo.report import both_readings
 from rtframe_plugins.normal import beta_interval, beta_of, generator
 from rtframe_plugins.risk import figures, observations
-from rtframe_plugins.risk.capacity import GibbsSampler, Intervals
+from rtframe_plugins.risk.capacity import GibbsSampler, Intervals, Runs
 from rtframe_plugins.risk.doubts import doubts
 from rtframe_plugins.risk.layout import Layout
 from rtframe_plugins.risk.rates import Estimate
@@ -32,6 +33,10 @@ class Assessment:
     log_start: float
     _fitted: dict[bytes, Estimate] = field(default_factory=dict)
 
+    @cached_property
+    def _runs(self) -> Runs:
+        return self.layout.runs_of(self.batch)
+
     def results(self) -> Iterator[Result]:
         ranges = observations.demand_ranges(self.batch)
         curves = {response: self._demand_hazard(response, *ends) for response, ends in ranges.items()}
@@ -43,17 +48,22 @@ class Assessment:
     def _estimate(self, y: Intervals, steps: tuple[int, int, int] = OF_A_LIMIT_STATE) -> Estimate:
         if (key := np.concatenate([y.lower, y.upper, steps]).tobytes()) not in self._fitted:
             sampler = GibbsSampler(generator(0, 3), self.log_start)
-            self._fitted[key] = Estimate(sampler.sample(self.layout.runs_of(self.batch), y, *steps), self.hazard)
+            self._fitted[key] = Estimate(posterior := sampler.sample(self._runs, y, *steps), self.hazard)
+            # Values that need outliers do not follow the model, and it would be too sure of a wrong rate.
+            if (y.lower == y.upper).any() and np.mean(posterior.outlier_share > 0) > 0.5:
+                self._fitted[key] = self._estimate(y.signs(), steps)
         return self._fitted[key]
 
     def _of(self, name: str, unresolved_fail: bool = True) -> Estimate:
-        return self._estimate(observations.of_limit_state(self.batch, name, self.systems, unresolved_fail))
+        return self._estimate(observations.of_limit_state(self.batch, name, self.systems, self._runs, unresolved_fail))
 
     def _rate(self, name: str, unresolved_fail: bool) -> Floats:
         """With its interval. It is no less than that of a limit state whose every failure is one of this too."""
         failed = {each: observations.failures(self.batch, each, unresolved_fail) for each in self.batch.g}
         if not failed[name].any():
-            return np.array([0, 0, self._of(name, unresolved_fail).rate[2]])
+            # Above the highest run, the model has only its prior.
+            above = float(self.hazard.rates_at(self._runs.log_intensity.max(), "most"))
+            return np.array([0, 0, self._of(name, unresolved_fail).rate[2] + above])
         inside = [each for each, rows in failed.items() if rows.any() and not (rows & ~failed[name]).any()]
         return np.asarray(np.max([self._of(each, unresolved_fail).rate for each in inside], axis=0))
 
@@ -103,7 +113,7 @@ class Assessment:
         }
         for level in np.geomspace(lowest, highest, min(DEMAND_LEVELS, 1 + math.ceil(3 * math.log(highest / lowest)))):
             if all(abs(math.log(level / other)) > CLOSEST_LEVELS for other in rates):
-                y = observations.of_demand(self.batch, observations.Demand(response, level))
+                y = observations.of_demand(self.batch, observations.Demand(response, level), self._runs)
                 rates[level] = np.array(self._estimate(y, OF_A_DEMAND_LEVEL).rate)
         levels, limits = np.array(sorted(rates)), [demand.limit for demand in demands.values() if demand]
         rows = np.array([rates[level] for level in levels])

@@ -20,7 +20,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtrs
 from scipy.special import ndtr, ndtri
 
-from rtframe import Floats, Integers
+from rtframe import Flags, Floats, Integers
 
 # The priors, in logarithms. Every scale has that of a Student's t with few degrees of freedom.
 CENTRE_SPREAD, SLOPE_SPREAD, LEAST_SLOPE = 3.0, 0.5, 0.1
@@ -56,6 +56,13 @@ class Intervals:
 
     lower: Floats
     upper: Floats
+
+    @property
+    def failed(self) -> Flags:
+        return (self.lower >= 0) & (self.upper >= 0)
+
+    def signs(self) -> "Intervals":
+        return Intervals(np.where(self.failed, 0, -np.inf), np.where(self.failed, np.inf, 0))
 
 
 @dataclass(frozen=True)
@@ -137,7 +144,10 @@ class GibbsSampler:
         prior_squares, freedoms = FREEDOM * np.square(scales), FREEDOM + np.bincount(group, minlength=centre + 3)
         gram, has_slope = x.T @ x, (y.lower == y.upper).any()
 
-        theta = rng.normal(0, 0.02, (x.shape[1],)) if self._coefficients is None else self._coefficients
+        if (theta := self._coefficients) is None:
+            theta = rng.normal(0, 0.02, (x.shape[1],))
+            # The sampler takes small steps, so it starts at the intensity that best parts the failures from the rest.
+            theta[centre] = np.quantile(t, np.mean(~y.failed))
         slope, sigma, kept = self._slope if has_slope else 1.0, self._sigma, []
         for step in range(burn_in + draws * thinning):
             means = slope * (t + SHIFTS[:, None]) - x @ theta

@@ -53,6 +53,14 @@ class Points:
 
 
 @dataclass(frozen=True)
+class Hunt:
+    """For a limit state that every run has failed or none has: go on from the lowest or the highest of them."""
+
+    log_intensity: float
+    direction: int
+
+
+@dataclass(frozen=True)
 class Design:
     variables: int
     order: Integers
@@ -66,21 +74,27 @@ class Design:
         return self._rounded(self.log_start + spread, u, np.resize(self.order, count))
 
     def following(
-        self, rng: np.random.Generator, count: int, posteriors: Sequence[Posterior], awaited: Integers
+        self, rng: np.random.Generator, count: int, aims: Sequence[Posterior | Hunt], awaited: Integers
     ) -> Points:
-        """`awaited` has the records of the runs that are placed but not yet in the posteriors."""
-        needs = np.cumsum([self._need(posterior) for posterior in posteriors])
+        """Each limit state has an aim. `awaited` has the records of the runs whose results are still to come."""
+        needs = np.cumsum([self._need(aim) for aim in aims])
         targets = np.searchsorted(needs, (rng.permutation(count) + rng.random()) / count * needs[-1])
         probes, rows = rng.permutation(count) < PROBE_SHARE * count, []
-        coming = np.bincount(awaited, minlength=len(self.order)) / len(posteriors)
+        coming = np.bincount(awaited, minlength=len(self.order)) / len(aims)
         for target, is_probe in zip(targets, probes, strict=True):
-            record = _record(rng, posteriors[target], coming)
-            coming[record] += 1
-            rows.append((*_point(rng, posteriors[target], record, is_probe), record))
+            if isinstance(aim := aims[target], Hunt):
+                record, step = int(rng.integers(len(self.order))), 2 * math.log(FIRST_SPREAD) * rng.random()
+                rows.append((aim.log_intensity + aim.direction * step, rng.standard_normal(self.variables), record))
+            else:
+                coming[record := _record(rng, aim, coming)] += 1
+                rows.append((*_point(rng, aim, record, is_probe), record))
         return self._rounded(*(np.array(column) for column in zip(*rows, strict=True)))
 
-    def _need(self, posterior: Posterior) -> float:
+    def _need(self, posterior: Posterior | Hunt) -> float:
         """The variance of ln rate. More runs say little of a capacity that lies outside the range."""
+        if isinstance(posterior, Hunt):
+            at_end = math.isclose(posterior.log_intensity, self.log_range[posterior.direction > 0], abs_tol=1e-9)
+            return LARGEST_ERROR**2 * (0.02 + (not at_end))
         variances = posterior.residual**2 + (posterior.slopes**2).sum(axis=1)
         log_rates = logsumexp(-TYPICAL_SLOPE * posterior.of_records, axis=1) + TYPICAL_SLOPE**2 * variances / 2
         centres = posterior.of_records.mean(axis=1)

@@ -11,7 +11,7 @@ from rtframe_plugins.risk.rates import Estimate
 
 FEWEST_EACH_SIDE = 5
 # Of the rate: how much may come from capacities below the lowest intensity that failed.
-MOST_UNSEEN = 0.35
+MOST_UNSEEN = 0.5
 # Of the posterior: how much may have weak outliers.
 MOST_WITH_OUTLIERS = 0.6
 

@@ -13,8 +13,8 @@ from rtframe_plugins.hazard.site import Hazard
 from rtframe_plugins.normal import generator
 from rtframe_plugins.risk import observations
 from rtframe_plugins.risk.assessment import Assessment
-from rtframe_plugins.risk.capacity import GibbsSampler
-from rtframe_plugins.risk.design import Design, groups
+from rtframe_plugins.risk.capacity import GibbsSampler, Intervals, Posterior, Runs
+from rtframe_plugins.risk.design import Design, Hunt, groups
 from rtframe_plugins.risk.layout import Layout
 
 # Burn-in, draws and thinning of the fit that places a group of runs.
@@ -79,18 +79,26 @@ class Risk(KeepsFindings, Method):
         records = points.record
         for rows, known in groups(self.batch, self.max_calls):
             if known:
-                runs, fits = Batch.joined([wait() for wait in submitted[:known]]), []
-                for name, sampler in zip(evaluator.limit_states, samplers, strict=True):
-                    y = observations.of_limit_state(runs, name, evaluator.systems)
-                    fits.append(sampler.sample(layout.runs_of(runs), y, *BETWEEN_GROUPS))
-                points = design.following(generator(seed, 2, rows.start), len(rows), fits, records[len(runs) :])
+                batch = Batch.joined([wait() for wait in submitted[:known]])
+                runs = layout.runs_of(batch)
+                aims = [
+                    _aim(sampler, runs, observations.of_limit_state(batch, name, evaluator.systems, runs))
+                    for name, sampler in zip(evaluator.limit_states, samplers, strict=True)
+                ]
+                points = design.following(generator(seed, 2, rows.start), len(rows), aims, records[len(batch) :])
                 records = np.concatenate([records, points.record])
             u = layout.u_of(points)[slice(None) if known else rows]
             # A whole group is placed even if only its start is run, so that a larger max_calls has the same points.
             submitted.append(evaluator.submit(u[: self.max_calls - rows.start]))
-        runs = Batch.joined([wait() for wait in submitted])
-        return Assessment(runs, evaluator.systems, layout, self.hazard, log_start).results()
+        batch = Batch.joined([wait() for wait in submitted])
+        return Assessment(batch, evaluator.systems, layout, self.hazard, log_start).results()
 
     def reassess(self, samples: Samples) -> Iterator[Result]:
         layout = Layout.of(sorted(samples.variables), self.intensity, samples.choices, self._found["log_spectra"])
         return Assessment(samples, samples.systems, layout, self.hazard, math.log(self.start)).results()
+
+
+def _aim(sampler: GibbsSampler, runs: Runs, y: Intervals) -> Posterior | Hunt:
+    if y.failed.all() or not y.failed.any():
+        return Hunt(runs.log_intensity.min(), -1) if y.failed.all() else Hunt(runs.log_intensity.max(), 1)
+    return sampler.sample(runs, y, *BETWEEN_GROUPS)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtframe import Batch, Flags, Floats
-from rtframe_plugins.risk.capacity import Intervals
+from rtframe_plugins.risk.capacity import Intervals, Runs
 
 # Of y. A run farther from the limit counts only as being so, and y need be linear only within this.
 WINDOW = 0.5
 FEWEST_VALUES, FEWEST_EACH_SIDE = 8, 4
-# Runs that give only their sign, over those that give a value. A limit near collapse has more, and its y is not linear.
+# Of the runs with a value: how many with only a sign may lie among them. A limit near collapse has more.
 MOST_SIGNS = 0.1
 
 Systems = Mapping[str, tuple[str, Sequence[str]]]
@@ -49,7 +49,7 @@ def demand_ranges(batch: Batch) -> dict[str, tuple[float, float]]:
     ranges: dict[str, tuple[float, float]] = {}
     for response in sorted(demands | {name for name in batch.responses if name.endswith(".drift")}):
         values = batch.responses[response]
-        if values.ndim == 1 and len(known := np.sort(values[values > 0])) > 4 * FEWEST_EACH_SIDE:
+        if values.ndim == 1 and len(known := np.sort(values[(values > 0) & (values < np.inf)])) > 4 * FEWEST_EACH_SIDE:
             highest = known[-1 - max(FEWEST_EACH_SIDE - np.isnan(values).sum(), 0)]
             ranges |= {response: (known[FEWEST_VALUES], highest)} if known[FEWEST_VALUES] < highest else {}
     return ranges
@@ -59,14 +59,14 @@ def failures(batch: Batch, name: str, unresolved_fail: bool = True) -> Flags:
     return batch.failed(name) | (batch.unresolved(name) & unresolved_fail)
 
 
-def of_limit_state(batch: Batch, name: str, systems: Systems, unresolved_fail: bool = True) -> Intervals:
-    return _windowed(*_ends(batch, name, systems), failures(batch, name, unresolved_fail))
+def of_limit_state(batch: Batch, name: str, systems: Systems, runs: Runs, unresolved_fail: bool = True) -> Intervals:
+    return _windowed(*_ends(batch, name, systems), failures(batch, name, unresolved_fail), runs)
 
 
-def of_demand(batch: Batch, demand: Demand) -> Intervals:
+def of_demand(batch: Batch, demand: Demand, runs: Runs) -> Intervals:
     """A run that stopped early or is unresolved counts as exceeding it."""
     lower, upper = _demand_ends(batch, demand)
-    return _windowed(lower, upper, upper > 0)
+    return _windowed(lower, upper, upper > 0, runs)
 
 
 def _ends(batch: Batch, name: str, systems: Systems) -> tuple[Floats, Floats]:
@@ -81,18 +81,18 @@ def _ends(batch: Batch, name: str, systems: Systems) -> tuple[Floats, Floats]:
 
 
 def _demand_ends(batch: Batch, demand: Demand) -> tuple[Floats, Floats]:
-    values = batch.responses[demand.response]
-    bounds = np.where(np.isnan(values), batch.at_least.get(demand.response, np.nan), values)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        lower = np.log(np.nan_to_num(bounds) / demand.limit)
-    return lower, np.where(np.isnan(values), np.inf, lower)
+    """How far a run had got when it stopped is left out: a demand jumps at collapse, and the model of y cannot."""
+    with np.errstate(divide="ignore"):
+        y = np.log(np.maximum(batch.responses[demand.response], 0) / demand.limit)
+    return np.where(np.isnan(y), -np.inf, y), np.where(np.isnan(y), np.inf, y)
 
 
-def _windowed(lower: Floats, upper: Floats, failed: Flags) -> Intervals:
+def _windowed(lower: Floats, upper: Floats, failed: Flags, runs: Runs) -> Intervals:
     exact = (lower == upper) & (np.abs(lower) < WINDOW)
     far = (lower >= WINDOW) | (upper <= -WINDOW)
-    sides = [np.count_nonzero(exact & (failed == side)) for side in (False, True)]
-    if min(sides) < FEWEST_EACH_SIDE or np.count_nonzero(~exact & ~far) > MOST_SIGNS * sum(sides):
-        exact = far = np.zeros(len(failed), bool)
     lowest, highest = np.where(failed, WINDOW * far, -np.inf), np.where(failed, np.inf, -WINDOW * far)
-    return Intervals(np.where(exact, lower, lowest), np.where(exact, lower, highest))
+    y = Intervals(np.where(exact, lower, lowest), np.where(exact, lower, highest))
+    if min(np.count_nonzero(exact & (failed == side)) for side in (False, True)) < FEWEST_EACH_SIDE:
+        return y.signs()
+    among = ~exact & ~far & (runs.log_intensity < np.quantile(runs.log_intensity[exact], 0.75))
+    return y.signs() if among.sum() > MOST_SIGNS * exact.sum() else y

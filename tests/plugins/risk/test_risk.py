@@ -62,11 +62,11 @@ def drift(Sa, x, C):
 
 
 def test_demands_give_the_demand_hazard_curve_and_a_page_for_a_client(folder):
-    limits = {"<b>slight": "0.005 - m.drift", "severe": "1 - m.drift / 0.02", "collapse": "0.5 - m.fell"}
+    limits = {"slight": "0.005 - m.drift", "severe": "1 - m.drift / 0.02", "collapse": "0.5 - m.fell"}
     tables = {
         "variables": CAPACITY | {"x": {"dist": "normal", "mean": 0, "std": 1}},
         "models": python_model(drift, inputs={name: name for name in ("Sa", "x", "C")}, isolate=False),
-        "limit_states": {name.removeprefix("<b>"): g for name, g in limits.items()},
+        "limit_states": limits,
         "systems": {"either": {"series": ["severe", "collapse"]}},
         "title": "<b>A frame",
     }
@@ -135,7 +135,9 @@ def test_unresolved_runs_widen_the_interval_to_both_readings():
     result = rtframe.run(study("C - Sa + 0 * sqrt(max(1.28 - x, 0.5 - Sa))", POWER_LAW, tables, max_calls=160))[0]
     lower, upper = result.details["risk"]["annual_rate_interval"]
     assert result.unresolved and "would be" in result.warnings[1]
-    assert lower < 0.92 * 1.18891e-4 and upper > 0.9 * 1.18891e-4 + 0.1 * 1e-4 / 0.5**3
+    if_safe, if_failed = 0.9 * 1.18891e-4, 0.9 * 1.18891e-4 + 0.1 * 1e-4 / 0.5**3
+    assert result.details["risk"]["annual_rate"] == approx(if_failed, rel=0.2)
+    assert lower < 1.03 * if_safe and upper > 1.5 * if_safe
 
 
 def test_no_failure_is_a_bound_and_nothing_but_failure_is_no_result(folder):
