@@ -15,7 +15,8 @@ install: .venv/installed
 	@touch $@
 
 demo: install
-	$(BIN)/mpiexec -n 2 $(BIN)/rtframe run examples/seismic_frame.toml -o demo.h5 --overwrite
+	$(BIN)/mpiexec -n 2 $(BIN)/rtframe run examples/site_risk.toml -o demo.h5 --overwrite
+	$(BIN)/rtframe report demo.h5
 
 # pelicun pins older SciPy and pandas, so it gets an environment of its own. It runs once, so nothing is compiled.
 .venv-pelicun/installed: | .venv/installed
@@ -64,3 +65,4 @@ bench: bench-peers install
 	$(BIN)/python benchmarks/script_speed.py
 	$(BIN)/python benchmarks/rank_scaling.py
 	$(BIN)/python benchmarks/method_accuracy.py
+	$(BIN)/python benchmarks/risk_accuracy.py 10

@@ -57,9 +57,7 @@ def against_ida(folder, workers):
     error = np.sqrt(rates.reshape(-1, 44).var(axis=0, ddof=1).mean() / len(rates)) / rates.mean()
     errors = np.array([each.details["risk"]["annual_rate"] for each in risk]) / rates.mean() - 1
     print(f"\nThe capacities of ida give {rates.mean():.3g}, within {100 * error:.0f} %.")
-    print(
-        f"risk differs from that by {100 * errors.mean():+.0f} % on average, and {100 * np.mean(errors**2) ** 0.5:.0f} % rms."
-    )
+    print(f"risk differs from that by {errors.mean():+.1%} on average, and {np.mean(errors**2) ** 0.5:.1%} rms.")
 
 
 def three_frames(folder, workers):

@@ -77,7 +77,11 @@ class OpenSeesModel(Model):
 
     def checksums(self) -> Mapping[str, str]:
         records = [*self._motions.records, *self._motions.suite, *self._motions.partners] if self._motions else []
-        return {record.name: record.checksum() for record in records} | solver_version()
+        found: dict[str, list[str]] = {}
+        for record in records:
+            found.setdefault(record.name, []).append(record.checksum())
+        # One record may be listed with two scale factors: in the model's suite, and in that of the scaling.
+        return {name: " ".join(dict.fromkeys(each)) for name, each in found.items()} | solver_version()
 
     def choices(self) -> Mapping[str, list[str]]:
         names = [record.name for record in self._motions.records] if self._motions else []
