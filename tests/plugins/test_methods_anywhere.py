@@ -36,7 +36,10 @@ def with_analysis(folder, analysis, body=LOGGED, model=""):
 
 @pytest.mark.parametrize("analysis", ANALYSES, ids=lambda analysis: analysis["method"])
 def test_a_run_killed_on_workers_resumes_under_mpi_to_the_serial_numbers(folder, analysis):
-    study = with_analysis(folder, analysis)
+    killed_and_resumed(folder, with_analysis(folder, analysis))
+
+
+def killed_and_resumed(folder, study):
     serial = rtframe.run(study).to_dict()["results"]
     (folder / "calls").unlink()
 
@@ -47,6 +50,13 @@ def test_a_run_killed_on_workers_resumes_under_mpi_to_the_serial_numbers(folder,
     assert not rtframe.load("out.h5").finished
     assert results_of(study, "-o", "out.h5", "--resume", mode="mpi", ranks=2) == serial
     assert len(lines_of(folder / "calls")) <= serial[0]["calls"] + 20
+
+
+def test_risk_killed_with_groups_under_way_resumes_to_the_serial_numbers(folder):
+    analysis = {"method": "risk", "intensity": "x", "max_calls": 90, "batch": 24, "start": 3}
+    study = with_analysis(folder, analysis | {"hazard.curve": [[0.1, 1], [100, 1e-9]]})
+    study.write_text(re.sub(r"(?m)^x = .*", "", study.read_text()))
+    killed_and_resumed(folder, study)
 
 
 def test_auto_on_a_cheap_model_gives_the_same_numbers_on_workers(folder):

@@ -79,7 +79,7 @@ def test_records_are_scaled_to_sa_avg(folder, by):
         (scaled,) = made._motions.scaled(place, 0.7, 9.0)
         assert scaled.acceleration == approx(load(name)[0].acceleration * 0.7 / present[place])
     assert "Sa_avg(0.5, 1, 2 s)" in made.design_from({}, ()).basis
-    expected = {"name": "AvgSA", "periods": [0.5, 1, 2], "by": by, "selected": False}
+    expected = {"name": "AvgSA", "periods": [0.5, 1, 2], "by": by, "selected": False, "warnings": []}
     assert made.fact_about("intensity_measure") == expected
 
 
@@ -167,6 +167,7 @@ def test_a_fact_that_is_not_known_is_not_made_up(folder):
         "periods": [],
         "by": "record",
         "selected": False,
+        "warnings": [],
     }
     for made in (unscaled, own_period):
         assert made.fact_about("spectral_shape") is None and made.fact_about("weather") is None
@@ -208,3 +209,20 @@ def test_pygmm_neither_warns_nor_sets_up_logging(monkeypatch, capsys, recwarn):
     Scenario(7.5, 10, 2000, "normal").log_spectrum([1])
     assert not logging.getLogger().handlers and not capsys.readouterr().err
     assert not [each for each in recwarn if each.category is UserWarning]
+
+
+@pytest.mark.parametrize(
+    ("target", "doubts"),
+    [
+        ("the conditional spectrum for Sa(1 s) = 0.8 g", []),
+        (
+            "the conditional spectrum for Sa(0.5 s) = 0.8 g",
+            ["selected for a given Sa(0.5 s), but are scaled to Sa(1 s)"],
+        ),
+        ("the spectrum of design.csv (median only)", ["scatter less than earthquakes do"]),
+    ],
+)
+def test_a_selection_that_cannot_give_a_rate_is_told_to_the_method(folder, target, doubts):
+    (folder / "suite.csv").write_text("record,scale,selected_for\n" + "".join(f"{name},2,{target}\n" for name in SUITE))
+    warnings = model(folder, AT_ONE_SECOND, record="suite.csv").fact_about("intensity_measure")["warnings"]
+    assert all(doubt in warning for doubt, warning in zip(doubts, warnings, strict=True))

@@ -14,12 +14,14 @@ from rtframe_plugins.monte_carlo.report import both_readings
 from rtframe_plugins.normal import beta_interval, beta_of, generator
 from rtframe_plugins.risk import figures, observations
 from rtframe_plugins.risk.capacity import GibbsSampler, Intervals, Runs
+from rtframe_plugins.risk.distribution import log_moments
 from rtframe_plugins.risk.doubts import doubts
 from rtframe_plugins.risk.layout import Layout
 from rtframe_plugins.risk.rates import Estimate
 
 # Burn-in, draws and thinning.
 OF_A_LIMIT_STATE, OF_A_DEMAND_LEVEL = (400, 400, 4), (200, 160, 3)
+LARGEST_DISPERSION = 2.0
 # The most levels of a demand hazard curve, and their least distance in logarithms.
 DEMAND_LEVELS, CLOSEST_LEVELS = 8, 0.2
 
@@ -67,14 +69,19 @@ class Assessment:
         inside = [each for each, rows in failed.items() if rows.any() and not (rows & ~failed[name]).any()]
         return np.asarray(np.max([self._of(each, unresolved_fail).rate for each in inside], axis=0))
 
+    def _why_no_rate(self, name: str) -> str:
+        if (failed := observations.failures(self.batch, name)).all():
+            lowest = math.exp(self._runs.log_intensity.min())
+            return f"every analysis failed, down to {lowest:.3g}; check the limit state, or lower `lowest`"
+        if failed.any() and np.median(log_moments(self._of(name).suite)[1].sum(axis=1)) > LARGEST_DISPERSION**2:
+            return "failures do not grow clearly with the intensity; check that the limit state is 0 or less at failure"
+        return ""
+
     def _result(self, name: str, shared: Mapping[str, Any]) -> Result:
         hazard, failed = self.hazard, observations.failures(self.batch, name)
         intensities = self.batch.variables[self.layout.intensity]
         details = {"years": hazard.years, "highlights": ["years", "risk.annual_rate"], "failures": failed.sum()}
-        if failed.all():
-            warning = (
-                f"every analysis failed, down to {intensities.min():.3g}; check the limit state, or lower `lowest`"
-            )
+        if warning := self._why_no_rate(name):
             details |= {"risk": None, "fragility": None, **shared}
             return Result(limit_state=name, pf=None, converged=False, warnings=(warning,), details=details)
 

@@ -10,20 +10,22 @@ from rtframe_plugins.risk.layout import Layout
 from rtframe_plugins.risk.rates import Estimate
 
 FEWEST_EACH_SIDE = 5
-# Of the rate: how much may come from capacities below the lowest intensity that failed.
-MOST_UNSEEN = 0.5
+# Of the rate: how much may come from capacities below the lowest intensity that failed, and from those well below it.
+MOST_UNSEEN, MOST_FAR_BELOW = 0.5, 0.1
 # Of the posterior: how much may have weak outliers.
 MOST_WITH_OUTLIERS = 0.6
 
 
 def doubts(estimate: Estimate, layout: Layout, intensities: Floats, failed: Flags) -> list[str]:
     warnings = _outliers(estimate.suite, layout)
+    lowest = intensities[failed].min()
+    unseen, far_below = estimate.shares_of_rate(np.log([lowest, lowest / 1.2]))[0]
     if (fewest := min(failed.sum(), (~failed).sum())) < FEWEST_EACH_SIDE:
         warnings.append(
             f"only {fewest} of the analyses {'failed' if fewest == failed.sum() else 'did not fail'}, so the rate "
             "rests on the assumed form of the fragility; raise max_calls, or widen lowest and highest"
         )
-    elif (unseen := estimate.shares_of_rate(np.log([lowest := intensities[failed].min()]))[0][0]) > MOST_UNSEEN:
+    elif unseen > MOST_UNSEEN and far_below > MOST_FAR_BELOW:
         warnings.append(
             f"{100 * unseen:.0f} % of the rate comes from capacities below {lowest:.3g}, where no analysis failed, "
             "so it rests on the assumed tail of the fragility; raise max_calls"

@@ -78,6 +78,22 @@ def test_a_plugin_adds_plots_and_its_faults_cost_only_those(folder):
     assert "a plot of plots could not be drawn: ZeroDivisionError" in messages and "early gave no plots" in messages
 
 
+SUMMARY = """
+import rtframe
+@rtframe.hookimpl
+def rtframe_summaries(results):
+    yield rtframe.Summary(headline="It <i>stands</i>", table=[["a", "b"], ["<1", "2"]], lists={"Doubts": ["none"]})
+"""
+
+
+def test_a_plugins_summary_comes_first_as_plain_text(folder):
+    env = install(folder, summary=SUMMARY, wrong=SUMMARY.replace("yield", "yield 'text'; yield"))
+    messages, page = report(folder, tables(), env=env)
+    assert page.text.count("It <i>stands</i>") == 1
+    assert page.text.index("<1") < page.text.index("Doubts") < page.text.index("Results")
+    assert "gave a str, and not an rtframe.Summary" in messages
+
+
 @pytest.mark.parametrize("file", sorted((ROOT / "tests/fixtures").glob("format_*/*.h5")), ids=lambda path: path.stem)
 def test_files_of_every_format_are_reported(folder, file):
     cli("report", file, "-o", "old.html")

@@ -10,8 +10,9 @@ from scipy import stats
 
 import made_up_capacity as made_up
 import rtframe
+from frames import brief_shaking
 from rtframe import StudyError
-from support import ROOT, assert_same_evaluations, cli, python_model
+from support import ROOT, assert_same_evaluations, cli, python_model, results_of
 
 # H = 1e-4 s^-3, under which a lognormal capacity has the rate 1e-4 median^-3 exp(4.5 dispersion^2).
 POWER_LAW = {"curve": [[0.01, 100.0], [100, 1e-10]]}
@@ -141,14 +142,15 @@ def test_unresolved_runs_widen_the_interval_to_both_readings():
 
 
 def test_no_failure_is_a_bound_and_nothing_but_failure_is_no_result(folder):
-    tables = {"limit_states": {"never": "1000 * C - Sa", "always": "-Sa"}}
+    tables = {"limit_states": {"never": "1000 * C - Sa", "always": "-Sa", "wrong_sign": "Sa - C"}}
     results = rtframe.run(study(hazard=POWER_LAW, tables=tables, highest=5), "out.h5")
-    never, always = results
+    never, always, wrong_sign = results
     assert (never.pf, never.details["fragility"]) == (0, None)
     assert "shows only that pf <" in never.warnings[0]
     # Nothing is known above 5, where the hazard is 8e-7.
     assert 8e-7 < never.details["risk"]["annual_rate_interval"][1] < 1e-4
-    assert (always.pf, always.converged) == (None, False)
+    assert (always.pf, always.converged) == (wrong_sign.pf, wrong_sign.converged) == (None, False)
+    assert "do not grow clearly" in wrong_sign.warnings[0]
     assert "warning" not in cli("report", "out.h5").stderr
     assert "not known" in (folder / "out.html").read_text()
 
@@ -158,3 +160,18 @@ def test_a_rate_that_rests_on_unseen_ground_says_so():
     assert any("where no analysis failed" in warning for warning in steep.warnings)
     short = rtframe.run(study(hazard={"curve": [[0.01, 100], [0.5, 8e-4]]}, max_calls=60))[0]
     assert any("does not cover the fragility" in warning for warning in short.warnings)
+
+
+def test_the_example_runs_under_mpi_and_check_warns_of_spectral_shape(folder):
+    """On four short records; benchmarks/site_risk.py runs it whole."""
+    records = '["p695:NIS000", "p695:MUL279", "p695:HEC090", "p695:BOL090"]'
+    arguments = [ROOT / "examples/site_risk.toml", "--set", f"models.frame.record={records}", *brief_shaking("frame")]
+    arguments += ["--set", "analysis.max_calls=24", "--set", "analysis.batch=12"]
+    results = results_of(*arguments, "--set", "analysis.hazard.epsilon_slope=0.2", mode="mpi", ranks=2)
+    assert [each["limit_state"] for each in results] == ["slight", "moderate", "extensive", "complete", "collapse"]
+    rates = [each["risk"]["annual_rate"] for each in results]
+    assert rates == sorted(rates, reverse=True) and rates[-1] > 0
+    assert not any(each["unresolved"] for each in results)
+    assert results[-1]["risk"]["error_from_records"] > 0
+    plain = f'analysis.hazard={{file="{LOS_ANGELES["file"]}", site="Seattle WA"}}'
+    assert "spectral shape is not matched" in cli("check", *arguments, "--set", plain).stderr
