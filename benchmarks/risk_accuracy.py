@@ -20,6 +20,7 @@ CASES = {
         f"with drifts: {form}": {"model": {"form": form, "has_drift": True}, "limit_state": "0.02 - m.drift"}
         for form in ("lognormal", "noisy", "the weaker of two modes")
     },
+    "with drifts: one record": {"model": {"records": 1, "has_drift": True}, "limit_state": "0.02 - m.drift"},
     "lognormal, with 25 idle variables": {"idle_variables": 25},
     **{f"lognormal, {calls} analyses": {"max_calls": calls} for calls in (110, 440)},
     **{f"one record: {form}": {"model": {"form": form, "records": 1}} for form in ON_ONE_RECORD},

@@ -50,7 +50,8 @@ class Assessment:
     def _estimate(self, y: Intervals, steps: tuple[int, int, int] = OF_A_LIMIT_STATE) -> Estimate:
         if (key := np.concatenate([y.lower, y.upper, steps]).tobytes()) not in self._fitted:
             sampler = GibbsSampler(generator(0, 3), self.log_start)
-            self._fitted[key] = Estimate(posterior := sampler.sample(self._runs, y, *steps), self.hazard)
+            posterior = sampler.allowing_for_curvature(sampler.sample(self._runs, y, *steps), y)
+            self._fitted[key] = Estimate(posterior, self.hazard)
             # Values that need outliers do not follow the model, and it would be too sure of a wrong rate.
             if (y.lower == y.upper).any() and np.mean(posterior.outlier_share > 0) > 0.5:
                 self._fitted[key] = self._estimate(y.signs(), steps)
@@ -67,7 +68,8 @@ class Assessment:
             above = float(self.hazard.rates_at(self._runs.log_intensity.max(), "most"))
             return np.array([0, 0, self._of(name, unresolved_fail).rate[2] + above])
         inside = [each for each, rows in failed.items() if rows.any() and not (rows & ~failed[name]).any()]
-        return np.asarray(np.max([self._of(each, unresolved_fail).rate for each in inside], axis=0))
+        rates = [self._of(each, unresolved_fail).rate for each in inside if each == name or not self._why_no_rate(each)]
+        return np.asarray(np.max(rates, axis=0))
 
     def _why_no_rate(self, name: str) -> str:
         if (failed := observations.failures(self.batch, name)).all():

@@ -14,7 +14,7 @@ and polychotomous response data, and Chib (1992), Bayes inference in the Tobit c
 """
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtrs
@@ -32,6 +32,8 @@ SHIFTS = np.array([0.0, -0.6, 0.35, 0.5, 0.7, 1.0])
 RANDOM_SHARES = np.array([0.02, 0.05, 0.1, 0.2])
 TAIL_SHARES = np.array([0.02, 0.035, 0.05, 0.065, 0.08, 0.1, 0.12, 0.15, 0.2, 0.25])
 PRIOR_OF_RANDOM, PRIOR_OF_TAIL = 0.15, 0.15
+# Of q in y + q y^2, which is what would be straight in ln s.
+CURVATURE_SPREAD = 0.3
 TINY = 1e-300
 
 
@@ -172,6 +174,13 @@ class GibbsSampler:
                 kept.append((of_records, *of_variables, sigma / slope, share, SHIFTS[place], tail))
         self._coefficients, self._slope, self._sigma = theta, slope, sigma
         return Posterior(*(np.array(column) for column in zip(*kept, strict=True)))
+
+    def allowing_for_curvature(self, posterior: Posterior, y: Intervals) -> Posterior:
+        """A demand is not quite a power of the intensity. With little noise, that error exceeds the posterior's own."""
+        values = y.lower[y.lower == y.upper]
+        error = CURVATURE_SPREAD * np.mean(values**2) / self._slope if len(values) else 0.0
+        shifts = error * self._rng.standard_normal((len(posterior.residual), 1))
+        return replace(posterior, of_records=posterior.of_records + shifts)
 
     def _latent(self, means: Floats, sigma: float, y: Intervals, outliers: _Outliers) -> tuple[int, Integers, Floats]:
         """The kind of outliers, each run's place in SHIFTS, and its y. `means` are those of y with each shift."""

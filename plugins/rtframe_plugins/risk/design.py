@@ -64,7 +64,7 @@ class Hunt:
 class Design:
     variables: int
     order: Integers
-    """Of the records, in which each gets its first run."""
+    """Of the records, in which the first runs take them."""
     log_start: float
     log_range: tuple[float, float]
 
@@ -90,14 +90,14 @@ class Design:
                 rows.append((*_point(rng, aim, record, is_probe), record))
         return self._rounded(*(np.array(column) for column in zip(*rows, strict=True)))
 
-    def _need(self, posterior: Posterior | Hunt) -> float:
+    def _need(self, aim: Posterior | Hunt) -> float:
         """The variance of ln rate. More runs say little of a capacity that lies outside the range."""
-        if isinstance(posterior, Hunt):
-            at_end = math.isclose(posterior.log_intensity, self.log_range[posterior.direction > 0], abs_tol=1e-9)
+        if isinstance(aim, Hunt):
+            at_end = math.isclose(aim.log_intensity, self.log_range[aim.direction > 0], abs_tol=1e-9)
             return LARGEST_ERROR**2 * (0.02 + (not at_end))
-        variances = posterior.residual**2 + (posterior.slopes**2).sum(axis=1)
-        log_rates = logsumexp(-TYPICAL_SLOPE * posterior.of_records, axis=1) + TYPICAL_SLOPE**2 * variances / 2
-        centres = posterior.of_records.mean(axis=1)
+        variances = aim.residual**2 + (aim.slopes**2).sum(axis=1)
+        log_rates = logsumexp(-TYPICAL_SLOPE * aim.of_records, axis=1) + TYPICAL_SLOPE**2 * variances / 2
+        centres = aim.of_records.mean(axis=1)
         inside = np.mean((centres > self.log_range[0]) & (centres < self.log_range[1]))
         return float(min(np.std(log_rates), LARGEST_ERROR) ** 2 * (0.02 + inside))
 

@@ -20,6 +20,7 @@ METHODS = {
     "two_step": ({"resistance": "R", "family": "normal", "samples": 2000}, None),
     "ida": (FRAGILITY, CAPACITY),
     "stripes": (FRAGILITY | {"levels": [0.5, 1, 2]}, CAPACITY),
+    "risk": ({"intensity": "Sa", "max_calls": 60, "hazard": {"curve": [[0.01, 1], [100, 1e-9]]}}, CAPACITY),
     "repair": ({}, ROOT / "examples/inspections.toml"),
     "deterministic": ({}, CAPACITY | {"constants": {"Sa": 1}}),
 }
