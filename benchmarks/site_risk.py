@@ -51,12 +51,14 @@ def against_ida(folder, workers):
         figures = (f"{fragility[key]:.3f}" for key in ("median", "dispersion"))
         row(result.method, result.calls, result.unresolved, rate(result), *figures, f"{stated:.2f}" if stated else "")
 
-    # With no assumed form: the mean of H over the capacities that `ida` bracketed.
-    curve, ends = risk[0].details["hazard"], [(each["lower"], each["upper"]) for each in ida.details["capacities"]]
+    # With no assumed form: the mean of H over the capacities. A frame that falls under gravity has none.
+    curve = risk[0].details["hazard"]
+    ends = [(each["lower"] or np.nan, each["upper"]) for each in ida.details["capacities"]]
     rates = np.exp(np.interp(np.log(ends).mean(axis=1), np.log(curve["intensities"]), np.log(curve["rates"])))
-    error = np.sqrt(rates.reshape(-1, 44).var(axis=0, ddof=1).mean() / len(rates)) / rates.mean()
-    errors = np.array([each.details["risk"]["annual_rate"] for each in risk]) / rates.mean() - 1
-    print(f"\nThe capacities of ida give {rates.mean():.3g}, within {100 * error:.0f} %.")
+    mean = np.nanmean(rates)
+    error = np.sqrt(np.nanvar(rates.reshape(-1, 44), axis=0, ddof=1).mean() / len(rates)) / mean
+    errors = np.array([each.details["risk"]["annual_rate"] for each in risk]) / mean - 1
+    print(f"\nThe {np.isfinite(rates).sum()} capacities of ida give {mean:.3g}, within {100 * error:.0f} %.")
     print(f"risk differs from that by {errors.mean():+.1%} on average, and {np.mean(errors**2) ** 0.5:.1%} rms.")
 
 
