@@ -15,6 +15,8 @@ _SCORES = np.linspace(-6, 6, 301)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 # Of a probability: less than this is the rounding of the FFT, which a high rate at a low intensity would magnify.
 _NOISE = 1e-14
+# Of the error of the records' mean. Records also differ in how much the variables matter, which the model leaves out.
+_WIDENING = 1.2
 
 
 @dataclass(frozen=True)
@@ -74,4 +76,4 @@ def under_population(posterior: Posterior, rng: np.random.Generator) -> Posterio
     (draws, count), centre = posterior.of_records.shape, posterior.of_records.mean(axis=1, keepdims=True)
     deviations = (posterior.of_records - centre) * np.sqrt(count / rng.chisquare(count - 1, (draws, 1)))
     error = deviations.std(axis=1, keepdims=True) / np.sqrt(count) * rng.standard_normal((draws, 1))
-    return replace(posterior, of_records=centre + error + deviations)
+    return replace(posterior, of_records=centre + _WIDENING * error + deviations)
