@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 
 from rtframe.base.errors import StudyError, suggest
 from rtframe.contract.model import Model, Quantity
-from rtframe.contract.registry import KINDS, Registry
+from rtframe.contract.registry import KINDS, SUBCLASSED, Registry
 from rtframe.contract.result import plain
 from rtframe.probability import scipy_families
 from rtframe.report.views.text import printable, table
@@ -57,7 +57,7 @@ def _details(kind: str, name: str, item: Any) -> str:
     parts = [printable(f"{name} ({KINDS[kind]})\n{_documentation(item)}\n")]
     if kind == "commands":
         return f"{parts[0]}See `rtframe {name} --help`.\n"
-    if kind not in ("methods", "models", "distributions"):
+    if kind not in SUBCLASSED:
         return parts[0]
     schemas = [item, _SHARED_KEYS[kind]] if kind in _SHARED_KEYS else [item]
     parts.append(table(["key", "default", "meaning"], [list(_keys(schema)) for schema in schemas], 3))

@@ -22,7 +22,7 @@ KINDS = {
     "commands": "command",
 }
 _LABELS = KINDS | {"statistics": "statistics"}
-_SUBCLASSED = ("methods", "models", "distributions")
+SUBCLASSED = ("methods", "models", "distributions")
 # Built-ins that are younger than the plugin API, and so must not clash with a plugin that had the name first.
 _GIVE_WAY = {
     "methods": ("risk",),
@@ -120,7 +120,7 @@ class Registry:
             raise StudyError(_clash(kind, name, claims))
         if claims:
             ((plugin, item),) = claims.items()
-            if kind in _SUBCLASSED and (fault := _unfit(item, kind)):
+            if kind in SUBCLASSED and (fault := _unfit(item, kind)):
                 raise StudyError(f"the {_LABELS[kind]} '{name}' of the plugin {plugin} {fault}")
             return item
         if kind == "distributions":

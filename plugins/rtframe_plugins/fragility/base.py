@@ -23,6 +23,11 @@ from rtframe_plugins.normal import beta_of
 AFTER_THE_ANALYSES = {"at", "hazard", "p695"}
 
 
+def require_start_in_range(start: float, lowest: float, highest: float) -> None:
+    if not lowest <= start <= highest:
+        raise StudyError(f"must lie from lowest ({lowest:g}) to highest ({highest:g})", "start")
+
+
 class FragilityMethod(Method):
     TAKES_CHOICES = True
 

@@ -15,8 +15,8 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from rtframe import Evaluator, Result, Samples, StudyError
-from rtframe_plugins.fragility.base import FragilityMethod
+from rtframe import Evaluator, Result, Samples
+from rtframe_plugins.fragility.base import FragilityMethod, require_start_in_range
 from rtframe_plugins.fragility.curves import IdaCurve, run_batch
 
 TYPICAL_RUNS = 5
@@ -91,8 +91,7 @@ class Ida(FragilityMethod):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if not self.lowest <= self.start <= self.highest:
-            raise StudyError(f"must lie from lowest ({self.lowest:g}) to highest ({self.highest:g})", "start")
+        require_start_in_range(self.start, self.lowest, self.highest)
         return self
 
     def controls(self) -> Mapping[str, float]:

@@ -14,10 +14,10 @@ from rtframe_plugins.monte_carlo.report import both_readings
 from rtframe_plugins.normal import beta_interval, beta_of, generator
 from rtframe_plugins.risk import figures, observations
 from rtframe_plugins.risk.capacity import GibbsSampler, Intervals, Runs
-from rtframe_plugins.risk.distribution import log_moments
 from rtframe_plugins.risk.doubts import doubts
 from rtframe_plugins.risk.layout import Layout
 from rtframe_plugins.risk.rates import Estimate
+from rtframe_plugins.systems.bounds import Systems
 
 # Burn-in, draws and thinning.
 OF_A_LIMIT_STATE, OF_A_DEMAND_LEVEL = (400, 400, 4), (200, 160, 3)
@@ -29,7 +29,7 @@ DEMAND_LEVELS, CLOSEST_LEVELS = 8, 0.2
 @dataclass
 class Assessment:
     batch: Batch
-    systems: observations.Systems
+    systems: Systems
     layout: Layout
     hazard: Hazard
     log_start: float
@@ -75,7 +75,7 @@ class Assessment:
         if (failed := observations.failures(self.batch, name)).all():
             lowest = math.exp(self._runs.log_intensity.min())
             return f"every analysis failed, down to {lowest:.3g}; check the limit state, or lower `lowest`"
-        if failed.any() and np.median(log_moments(self._of(name).suite)[1].sum(axis=1)) > LARGEST_DISPERSION**2:
+        if failed.any() and np.median(self._of(name).variances.sum(axis=1)) > LARGEST_DISPERSION**2:
             return "failures do not grow clearly with the intensity; check that the limit state is 0 or less at failure"
         return ""
 
@@ -106,7 +106,7 @@ class Assessment:
             limit_state=name,
             pf=pf,
             beta=beta_of(pf),
-            cov=float(np.std(np.log(np.maximum(estimate.population_rates(), 1e-300)))) if rate else None,
+            cov=float(np.std(np.log(np.maximum(estimate.population_rates["likely"], 1e-300)))) if rate else None,
             pf_interval=(interval[0], interval[1]),
             warnings=(*warnings, *hazard.warnings),
             details={**details, "beta_interval": beta_interval(*interval), **shared},

@@ -30,7 +30,7 @@ def doubts(estimate: Estimate, layout: Layout, intensities: Floats, failed: Flag
             f"{100 * unseen:.0f} % of the rate comes from capacities below {lowest:.3g}, where no analysis failed, "
             "so it rests on the assumed tail of the fragility; raise max_calls"
         )
-    rates = [float(np.median(estimate.suite_rates(beyond))) for beyond in ("likely", "least", "most")]
+    rates = [float(np.median(estimate.suite_rates[beyond])) for beyond in ("likely", "least", "most")]
     return warnings + estimate.hazard.uncovered(*rates)
 
 

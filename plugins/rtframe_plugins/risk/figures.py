@@ -19,14 +19,13 @@ _ENDS = (0.025, 0.975)
 
 def hazard(table: Hazard, intensity: str) -> dict[str, Any]:
     intensities, rates = np.array(table.curve).T
-    about: dict[str, Any] = {"site": table.site, "measure": table.measure, "intensity": intensity}
-    about |= {"added_dispersion": table.added_dispersion}
-    return about | {"intensities": intensities, "rates": rates}
+    about = {"site": table.site, "measure": table.measure, "intensity": intensity}
+    return {**about, "added_dispersion": table.added_dispersion, "intensities": intensities, "rates": rates}
 
 
 def of_estimate(estimate: Estimate, variables: Sequence[str]) -> dict[str, Any]:
     suite, population = Capacity.of(estimate.suite), Capacity.of(estimate.population)
-    variances = log_moments(estimate.suite)[1]
+    variances = estimate.variances
     median, dispersion = math.exp(np.median(suite.log_median())), float(np.median(np.sqrt(variances.sum(axis=1))))
     fragility = {
         "median": median,
@@ -54,7 +53,7 @@ def of_estimate(estimate: Estimate, variables: Sequence[str]) -> dict[str, Any]:
 def _errors(estimate: Estimate) -> dict[str, float]:
     """The standard deviations of ln rate."""
     of_suite, of_population = (
-        np.log(np.maximum(rates, 1e-300)) for rates in (estimate.suite_rates(), estimate.population_rates())
+        np.log(np.maximum(rates["likely"], 1e-300)) for rates in (estimate.suite_rates, estimate.population_rates)
     )
     errors = {"error_from_analyses": of_suite.std(), "error_from_records": (of_population - of_suite).std()}
     if estimate.hazard.epsilon is None:

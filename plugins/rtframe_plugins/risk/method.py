@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from rtframe import Batch, Case, Evaluator, Method, Result, Samples, StudyError
+from rtframe import Batch, Case, Evaluator, Method, Result, Samples
 from rtframe_plugins.found import KeepsFindings
+from rtframe_plugins.fragility.base import require_start_in_range
 from rtframe_plugins.hazard.site import Hazard
 from rtframe_plugins.normal import generator
 from rtframe_plugins.risk import observations
@@ -42,8 +43,7 @@ class Risk(KeepsFindings, Method):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if not self.lowest <= self.start <= self.highest:
-            raise StudyError(f"must lie from lowest ({self.lowest:g}) to highest ({self.highest:g})", "start")
+        require_start_in_range(self.start, self.lowest, self.highest)
         return self
 
     def controls(self) -> Mapping[str, float]:

@@ -1,20 +1,18 @@
 """What each run says of y, the logarithm of its demand over a limit: the value, a bound, or only the sign."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rtframe import Batch, Flags, Floats
 from rtframe_plugins.risk.capacity import Intervals, Runs
+from rtframe_plugins.systems.bounds import Systems
 
 # Of y. A run farther from the limit counts only as being so, and y need be linear only within this.
 WINDOW = 0.5
 FEWEST_VALUES, FEWEST_EACH_SIDE = 8, 4
 # Of the runs with a value: how many with only a sign may lie among them. A limit near collapse has more.
 MOST_SIGNS = 0.1
-
-Systems = Mapping[str, tuple[str, Sequence[str]]]
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from rtframe import Plot, Result, Results, Samples
+from rtframe_plugins.hazard.view import MARKS
 
 MOST_DEMANDS, MOST_SHARES = 3, 5
 _HAZARD = (
@@ -55,11 +56,10 @@ def _hazard(hazard: Mapping[str, Any], fitted: Sequence[tuple[str, Result]], fig
     left.loglog(hazard["intensities"], hazard["rates"], ".-", color="black")
     left.set(xlabel=intensity_label(hazard), ylabel="annual rate of exceeding", title=hazard["site"] or "")
     left.set_ylim(bottom=max(hazard["rates"][-1] / 2, hazard["rates"][0] * 1e-6))
-    for share in (0.1, 0.02):
-        rate, text = -np.log1p(-share) / 50, f" {100 * share:g} % in 50 years"
+    for mark, rate in MARKS.items():
         if hazard["rates"][-1] < rate < hazard["rates"][0]:
             left.axhline(rate, color="grey", linestyle="--", linewidth=0.8)
-            left.text(0, rate, text, transform=left.get_yaxis_transform(), va="bottom", size="small")
+            left.text(0, rate, f" {mark}", transform=left.get_yaxis_transform(), va="bottom", size="small")
     for colour, result in fitted:
         shares = result.details["rate_by_intensity"]
         right.semilogx(shares["intensities"], shares["cumulative_shares"], **_line(colour, fitted))

@@ -32,7 +32,7 @@ def test_the_rate_on_a_power_law_has_its_closed_form(records, slopes, residual, 
     draws, hazard = posterior(records, slopes, residual, 0.1, 0.7), Hazard(**POWER_LAW, added_dispersion=abs(added))
     variance = residual**2 + added**2 + np.square(slopes).sum()
     exact = 1e-4 * np.exp(-3 * np.array(records)).mean() * math.exp(4.5 * variance) * (0.9 + 0.1 * math.exp(2.1))
-    assert Estimate(draws, hazard).suite_rates() == approx([exact], rel=0.01)
+    assert Estimate(draws, hazard).suite_rates["likely"] == approx([exact], rel=0.01)
 
 
 def test_outliers_in_a_tail_go_with_that_variables_slope():
