@@ -51,6 +51,7 @@ def run(
     workers: int = 1,
     resume: bool = False,
     overwrite: bool = False,
+    retry_unresolved: bool = False,
     progress: bool = False,
 ) -> Results:
     """Run a study, given as a Study, as a dict of its tables or as a file; with `output`, store it there.
@@ -58,7 +59,7 @@ def run(
     Under mpiexec every rank calls this. Rank 0's arguments count, and every rank gets the results or the error.
     SIGINT and SIGTERM store the finished work and raise KeyboardInterrupt.
     """
-    options = Options(None if output is None else Path(output), workers, resume, overwrite, progress)
+    options = Options(None if output is None else Path(output), workers, resume, overwrite, retry_unresolved, progress)
     return launch(lambda: as_study(study), options)
 
 

@@ -3,11 +3,14 @@
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from rtframe.base.errors import StudyError
+
+if TYPE_CHECKING:
+    from rtframe.study.study import Study
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.", readable=False)]
 ResultFile = Annotated[Path, typer.Argument(metavar="OUT.h5", help="A result file.", readable=False)]
@@ -33,3 +36,12 @@ def _value(text: str) -> Any:
         if text.startswith(("[", "{")):
             raise StudyError(f"--set: cannot read {text} ({error}); quote the whole setting for the shell") from None
         return text
+
+
+def read_study(path: Path, settings: list[str] | None) -> "Study":
+    from rtframe.study.study import Study
+
+    study = Study.read(path)
+    for key, value in parsed_settings(settings):
+        study = study.with_values({key: value})
+    return study

@@ -1,57 +1,21 @@
 """The commands that run a study's code, and those that list the plugins."""
 
-import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from rtframe.base.errors import RunError
-from rtframe.cli.arguments import AsJson, ResultFile, Settings, StudyFile, parsed_settings
+from rtframe.cli.arguments import ResultFile, Settings, StudyFile, read_study
+from rtframe.cli.run_command import DOUBTFUL, run
 from rtframe.cli.terminal import claim_stdout, say
 from rtframe.contract.hooks import hookimpl
 from rtframe.contract.registry import Registry
-from rtframe.evaluation.environment import is_first_rank
-
-if TYPE_CHECKING:
-    from rtframe.study.study import Study
-
-DOUBTFUL = 3
 
 
 @hookimpl
 def rtframe_commands() -> dict[str, Callable[..., None]]:
     return {"run": run, "check": check, "replay": replay, "plugins": plugins, "statistics": statistics}
-
-
-def run(
-    study: StudyFile,
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="OUT.h5", help="Store the run here.")] = None,
-    workers: Annotated[int, typer.Option(metavar="N", help="Processes on this machine; not with mpiexec.")] = 1,
-    settings: Settings = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Continue or extend the run in OUT.h5.")] = False,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace OUT.h5.")] = False,
-    as_json: AsJson = False,
-) -> None:
-    """Run a study, alone or under mpiexec."""
-    with claim_stdout() as stdout:
-        try:
-            from rtframe.scheduling.launch import Options, launch
-
-            results = launch(lambda: _read(study, settings), Options(output, workers, resume, overwrite, progress=True))
-        except KeyboardInterrupt as stop:
-            kept = f"the finished work is in {output}; continue with --resume" if output and output.exists() else ""
-            raise RunError(f"{str(stop) or 'stopped by SIGINT'}; {kept or 'nothing was stored'}") from None
-        if is_first_rank():
-            from rtframe.cli.results_view import results_text, say_warnings
-
-            stdout.write(json.dumps(results.to_dict(), allow_nan=False) + "\n" if as_json else results_text(results))
-            stdout.flush()
-            say_warnings(results)
-    doubtful = [entry["unresolved"] or not entry["converged"] for entry in results.findings.get("calibration", ())]
-    if any(doubtful) or any(result.unresolved or not result.converged for result in results):
-        raise typer.Exit(DOUBTFUL)
 
 
 def check(
@@ -66,7 +30,7 @@ def check(
     from rtframe.study.plan import make_plan
 
     with claim_stdout() as stdout, located(file=str(study)):
-        plan = make_plan(_read(study, settings), registry := Registry())
+        plan = make_plan(read_study(study, settings), registry := Registry())
         print(plan_text(plan), end="", file=stdout, flush=True)
         for line in plan_warnings(plan) + [f"warning: {line}" for line in registry.fault_lines()]:
             say(line)
@@ -100,7 +64,7 @@ def replay(
     from rtframe.evaluation.tally import Tally
 
     with claim_stdout() as stdout, located(file=str(study)):
-        sample = prepare(_read(study, settings), file, index, case, output)
+        sample = prepare(read_study(study, settings), file, index, case, output)
         for line in sample.differences:
             say(f"warning: the study is not the stored one: {line}")
         print(sample_text(sample), end="", file=stdout, flush=True)
@@ -131,12 +95,3 @@ def statistics() -> None:
 
     with claim_stdout() as stdout:
         stdout.write(statistics_text(Registry()))
-
-
-def _read(path: Path, settings: list[str] | None) -> "Study":
-    from rtframe.study.study import Study
-
-    study = Study.read(path)
-    for key, value in parsed_settings(settings):
-        study = study.with_values({key: value})
-    return study

@@ -11,11 +11,10 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from rtframe.base.errors import RunError, StudyError, describe
+from rtframe.cli.run_command import BAD_INPUT, FAILED
 from rtframe.cli.terminal import say
 from rtframe.contract.registry import Registry
 from rtframe.evaluation.environment import ONE_THREAD
-
-FAILED, BAD_INPUT = 1, 2
 
 
 def main() -> None:

@@ -208,6 +208,10 @@ class Method(Schema):
             "put the new ones into the study and run it again"
         )
 
+    def resuming(self, earlier: Self) -> Self:
+        """The options to resume with: a copy may take from the `earlier` ones what the study left to the method."""
+        return self
+
     def extends(self, earlier: Self) -> bool:
         """Whether a run with the `earlier` options may be resumed with these: it asked for the same first points."""
         return self == earlier

@@ -29,6 +29,7 @@ class Options:
     workers: int
     resume: bool
     overwrite: bool
+    retry_unresolved: bool
     progress: bool
 
 
@@ -59,7 +60,8 @@ def _coordinate(get_study: Callable[[], Study], options: Options, pool: LocalPoo
         _check(options, study)
         plan = make_plan(study, registry, pool.size)
     with located(file=file_of(study)), ExitStack() as stack:
-        store = FileStore(plan, output, options.resume, options.overwrite) if output else Store(plan)
+        opening = options.resume, options.overwrite, options.retry_unresolved
+        store = FileStore(plan, output, *opening) if output else Store(plan)
         stack.enter_context(closing(store))
         observers = [observer for _, observer in registry.call("rtframe_observer", show_progress=options.progress)]
         monitor = stack.enter_context(closing(Monitor(observers, pool.size)))
@@ -75,7 +77,7 @@ def _coordinate(get_study: Callable[[], Study], options: Options, pool: LocalPoo
             Scheduler(cases, pool, store, monitor).run(signals)
             return [store.contents.cases[case].results or () for case in cases]
 
-        as_written = solve(dict(enumerate(plan.problems)))
+        as_written = solve(dict(enumerate(store.problems)))
         if plan.calibrations:
             from rtframe.calibration.rounds import calibrate
 
@@ -92,6 +94,8 @@ def _check(options: Options, study: Study) -> None:
         raise StudyError(f"--workers must be 1 or more, not {options.workers}")
     if options.resume and options.overwrite:
         raise StudyError("--resume and --overwrite exclude each other; give one")
+    if options.retry_unresolved and not options.resume:
+        raise StudyError("--retry-unresolved continues a stored run; add --resume")
     if options.resume and options.output is None:
         raise StudyError("--resume needs the file to continue; name it with -o")
     if options.output and study.path and options.output.resolve() == study.path.resolve():

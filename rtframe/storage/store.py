@@ -34,12 +34,12 @@ class Store:
     def __init__(self, plan: Plan) -> None:
         self.contents = _describe(plan)
         self.notes: list[str] = []
-        self._problems = list(plan.problems)
+        self.problems = list(plan.problems)
 
     def add_trials(self, problems: Sequence[Problem]) -> dict[int, Problem]:
         """Number more cases. A resumed search asks for the stored ones again, unless the method's options changed."""
-        numbered, cases = dict(enumerate(problems, len(self._problems))), self.contents.cases
-        self._problems += problems
+        numbered, cases = dict(enumerate(problems, len(self.problems))), self.contents.cases
+        self.problems += problems
         changed = False
         for number, problem in numbered.items():
             new = _describe_case(problem)
@@ -51,7 +51,7 @@ class Store:
 
     def add_findings(self, findings: Mapping[str, Any]) -> None:
         """The last step of a run: `close` writes them."""
-        del self.contents.cases[len(self._problems) :]
+        del self.contents.cases[len(self.problems) :]
         self.contents.findings = findings
 
     def _save(self) -> None:
@@ -81,7 +81,7 @@ class Store:
 
 
 class FileStore(Store):
-    def __init__(self, plan: Plan, path: Path, resume: bool, overwrite: bool) -> None:
+    def __init__(self, plan: Plan, path: Path, resume: bool, overwrite: bool, retry_unresolved: bool = False) -> None:
         super().__init__(plan)
         self._plan, self._name = plan, str(path)
         # The real file, so that replacing it does not break a link to scratch space.
@@ -126,7 +126,7 @@ class FileStore(Store):
         return cheap_row_limit(len(self._plan.problems), len(self._plan.problems[case].joint.names))
 
     def add_rows(self, case: int, rows: Batch) -> None:
-        if self._problems[case].cheap and rows.index[-1] >= (limit := self.row_limit(case)):
+        if self.problems[case].cheap and rows.index[-1] >= (limit := self.row_limit(case)):
             # Past the limit only unresolved rows are kept, and no more than as many again.
             extra = np.flatnonzero((rows.index >= limit) & np.isin(rows.index, list(rows.reasons)))
             extra = extra[: limit - self._extra_rows[case]]
@@ -143,7 +143,7 @@ class FileStore(Store):
             self._journal.add_summary(case, start, stop, text)
 
     def add_results(self, case: int, results: Sequence[Result], marks: Sequence[Marked] = ()) -> None:
-        stored, problem = self.contents.cases[case], self._problems[case]
+        stored, problem = self.contents.cases[case], self.problems[case]
         if problem.method.samples_plainly():
             marks = [Marked(0, max(result.calls for result in results))]
         if marks and (rows := stored.rows()) is not None:
