@@ -1,30 +1,103 @@
 """The environment variables of MPI launchers and of threaded maths libraries."""
 
 import os
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from rtframe.base.errors import RunError
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
-_SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 _LAUNCHER_PREFIXES = (
     *("PMI_", "PMIX_", "OMPI_", "OPAL_", "ORTE_", "PRTE_", "HYDRA_", "HYDI_", "MPIR_", "MPI_LOCAL", "I_MPI_", "MV2_"),
     *("PALS_", "SLURM_STEP", "SLURM_PROCID", "SLURM_LOCALID", "SLURM_SRUN_", "SLURM_PMI", "SLURM_MPI_"),
 )
+# Not PMIX_RANK: MPICH takes it for a PMIx server, and aborts. Every PMIx launcher also sets one of these.
+_RANK_VARIABLES = (
+    *("PMI_RANK", "OMPI_COMM_WORLD_RANK", "MV2_COMM_WORLD_RANK", "PALS_RANKID", "SLURM_PROCID", "MPI_LOCALRANKID"),
+    *("OMPI_COMM_WORLD_LOCAL_RANK", "MV2_COMM_WORLD_LOCAL_RANK", "PALS_LOCAL_RANKID", "SLURM_LOCALID"),
+)
+_SECONDS_FOR_RANK_0_TO_REPORT = 5
+
+
+@dataclass(frozen=True)
+class _Launch:
+    rank: int
+    size: int | None
+
+
+def _number(*names: str) -> int | None:
+    return next((int(os.environ[name]) for name in names if os.environ.get(name, "").isdecimal()), None)
+
+
+def _launch() -> _Launch:
+    """By the innermost launcher: the ranks of an mpiexec inherit the variables of the Slurm step around it."""
+    for prefix in ("OMPI_COMM_WORLD", "MV2_COMM_WORLD"):
+        if size := _number(f"{prefix}_SIZE"):
+            return _Launch(_number(f"{prefix}_RANK") or 0, size)
+    if "PMI_PORT" in os.environ and (rank := _number("PMI_ID")) is not None:
+        return _Launch(rank, None)
+    tasks = _number("SLURM_STEP_NUM_TASKS")
+    # What Slurm's own PMI sets adds nothing to the step's variables, and may be left from an outer step.
+    is_slurms = tasks and "PMI_JOBID" in os.environ and "MPI_LOCALRANKID" not in os.environ
+    if not is_slurms and (_number("PMI_RANK", "PMI_SIZE") is not None):
+        return _Launch(_number("PMI_RANK") or 0, _number("PMI_SIZE"))
+    is_slurms = tasks and os.environ.get("PMIX_NAMESPACE", "slurm.").startswith("slurm.")
+    if not is_slurms and (rank := _number("PMIX_RANK", "PALS_RANKID")) is not None:
+        return _Launch(rank, None)
+    if tasks and not _is_apart_from_step():
+        return _Launch(_number("SLURM_PROCID") or 0, tasks)
+    return _Launch(0, 1)
+
+
+def _is_apart_from_step() -> bool:
+    """Whether this is a command typed into `srun --pty bash`, for which MPI would await the other tasks for ever."""
+    task = _number("SLURM_TASK_PID")
+    if not task or "SLURM_PTY_PORT" not in os.environ:
+        return False
+    try:
+        # Only task 0 has the terminal, and only an interactive shell gives each command a process group.
+        return Path(f"/proc/{task}/fd/0").readlink().is_relative_to("/dev/pts") and os.getpgid(task) != os.getpgrp()
+    except OSError:
+        return False
 
 
 def launched_ranks() -> int | None:
     """How many ranks the launcher says it started: 1 with no launcher, None if it does not say."""
-    for name in _SIZE_VARIABLES:
-        if os.environ.get(name, "").isdecimal():
-            return int(os.environ[name])
-    return None if "PMIX_RANK" in os.environ or "PMI_RANK" in os.environ else 1
+    return _launch().size
+
+
+def launched_rank() -> int:
+    """This process's rank by the launcher's variables, 0 with none."""
+    return _launch().rank
 
 
 def is_first_rank() -> bool:
     """Known without starting MPI, so that a fault in starting it is reported once."""
-    names = ("PMI_RANK", "OMPI_COMM_WORLD_RANK", "PMIX_RANK", "MV2_COMM_WORLD_RANK", "SLURM_PROCID")
-    return launched_ranks() == 1 or next((os.environ[name] for name in names if name in os.environ), "0") == "0"
+    return launched_rank() == 0
+
+
+def refuse_unconnected_ranks(library: str) -> None:
+    """For a process that MPI says is alone. If it is one of several, each would run the whole study."""
+    launch = _launch()
+    if max(launch.size or _number("MPI_LOCALNRANKS", "PALS_LOCAL_SIZE") or 1, launch.rank + 1) == 1:
+        return
+    if launch.rank:
+        # A launcher may kill every rank when the first one fails, and only rank 0 prints the error.
+        time.sleep(_SECONDS_FOR_RANK_0_TO_REPORT)
+    cure = "Use that library's own mpiexec, or build mpi4py for the launcher's"
+    raise RunError(
+        f"the launcher started {launch.size or 'several'} ranks, but MPI sees only one: the MPI libraries of the "
+        f"launcher and of mpi4py ({library}) differ. {cure}"
+    )
+
+
+def rank_variables() -> dict[str, str]:
+    """The variables that give this process's rank number. With these alone, a child's MPI still starts by itself."""
+    return {name: os.environ[name] for name in _RANK_VARIABLES if name in os.environ}
 
 
 def for_child() -> dict[str, str]:
