@@ -2,13 +2,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rtframe import Batch, Evaluator, Method, Result
+from rtframe import Batch, Case, Evaluator, Method, Result
 
 
 class Deterministic(Method):
     """One evaluation, with every variable at its median. It gives responses and margins, and no probability."""
 
     NEEDS_VARIABLES = False
+
+    def parallel_calls(self, case: Case) -> int:
+        return 1
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         evaluator.expect(1)

@@ -4,6 +4,7 @@ A job is a generator: `values = yield from margin.at(u)` asks for points, and it
 """
 
 from collections.abc import Callable, Generator, Iterable, Mapping
+from functools import partial
 from itertools import accumulate
 from typing import TypeVar
 
@@ -13,7 +14,9 @@ from rtframe import Evaluator, Floats
 
 T = TypeVar("T")
 Reader = Callable[[Mapping[str, Floats]], Floats]
-Job = Generator[list[tuple[Floats, Reader]], list[Floats], T]
+Awaited = Callable[[], Floats]
+"""Waits for the values."""
+Job = Generator[list[tuple[Floats, Reader]], list[Awaited], T]
 
 
 class Margin:
@@ -23,8 +26,10 @@ class Margin:
         self.read, self.dimension, self.calls = read, dimension, 0
 
     def at(self, u: Floats) -> Job[Floats]:
-        if not len(u):
-            return np.empty(0)
+        return (yield from self.started(u))() if len(u) else np.empty(0)
+
+    def started(self, u: Floats) -> Job[Awaited]:
+        """The job may ask for more before it waits for these."""
         self.calls += len(u)
         (values,) = yield [(u, self.read)]
         return values
@@ -36,7 +41,7 @@ class Margin:
 def together(jobs: Iterable[Job[T]]) -> Job[list[T]]:
     running = dict(enumerate(jobs))
     outcomes: dict[int, T] = {}
-    answers: dict[int, list[Floats]] = {}
+    answers: dict[int, list[Awaited]] = {}
     while True:
         asks = {}
         for place, job in running.items():
@@ -71,12 +76,18 @@ def finish(job: Job[T]) -> T:
     raise RuntimeError("this job asks for points, and needs `drive`")
 
 
-def _answer(evaluator: Evaluator, asks: list[tuple[Floats, Reader]]) -> list[Floats]:
+def _answer(evaluator: Evaluator, asks: list[tuple[Floats, Reader]]) -> list[Awaited]:
     """Jobs that ask for the same points, as searches from one start do, share them."""
     keys = [u.tobytes() for u, _ in asks]
     distinct = {key: u for key, (u, _) in zip(keys, asks, strict=True)}
     edges = [0, *accumulate(map(len, distinct.values()))]
     rows = dict(zip(distinct, map(slice, edges, edges[1:]), strict=True))
-    g = evaluator.evaluate(np.concatenate(list(distinct.values()))).g
-    read = {reader: reader(g) for reader in {reader for _, reader in asks}}
-    return [read[reader][rows[key]].copy() for key, (_, reader) in zip(keys, asks, strict=True)]
+    batch = evaluator.submit(np.concatenate(list(distinct.values())))
+    read: dict[Reader, Floats] = {}
+
+    def values(reader: Reader, own: slice) -> Floats:
+        if reader not in read:
+            read[reader] = reader(batch().g)
+        return read[reader][own].copy()
+
+    return [partial(values, reader, rows[key]) for key, (_, reader) in zip(keys, asks, strict=True)]

@@ -53,13 +53,17 @@ def run(
     overwrite: bool = False,
     retry_unresolved: bool = False,
     progress: bool = False,
+    comm: Any = None,
 ) -> Results:
     """Run a study, given as a Study, as a dict of its tables or as a file; with `output`, store it there.
 
-    Under mpiexec every rank calls this. Rank 0's arguments count, and every rank gets the results or the error.
+    Under mpiexec every rank calls this, or every rank of `comm`, a communicator of mpi4py. Its rank 0's arguments
+    count, and every rank gets the results or the error.
     SIGINT and SIGTERM store the finished work and raise KeyboardInterrupt.
     """
-    options = Options(None if output is None else Path(output), workers, resume, overwrite, retry_unresolved, progress)
+    options = Options(
+        None if output is None else Path(output), workers, resume, overwrite, retry_unresolved, progress, comm
+    )
     return launch(lambda: as_study(study), options)
 
 

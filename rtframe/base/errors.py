@@ -16,6 +16,10 @@ class StudyError(ValueError):
         return ": ".join(part for part in (self.file, self.key, self.message) if part)
 
 
+class ModelError(StudyError):
+    """One that a model raised as it loaded or ran. If the model runs elsewhere, the machine is at fault."""
+
+
 class RunError(RuntimeError):
     """A run with valid input could not finish. What it had stored can be resumed."""
 

@@ -1,6 +1,9 @@
 """The command `run`."""
 
+import contextlib
 import json
+import re
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +11,7 @@ import typer
 
 from rtframe.base.errors import RunError, StudyError
 from rtframe.cli.arguments import AsJson, Settings, StudyFile, read_study
-from rtframe.cli.terminal import claim_stdout, say
+from rtframe.cli.terminal import claim_stdout, echo, say
 from rtframe.evaluation.environment import is_first_rank
 
 if TYPE_CHECKING:
@@ -34,31 +37,40 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Run a study, alone or under mpiexec."""
-    ending = f"failed {FAILED}"
+    ending, status, speaks = "failed", FAILED, is_first_rank()
+    _clear(status_file, output)
     try:
         with claim_stdout() as stdout:
+            from rtframe.scheduling import world
             from rtframe.scheduling.launch import Options, launch
 
+            world.job.is_command = True
             options = Options(output, workers, resume, overwrite, retry_unresolved, progress=True)
-            results = launch(lambda: read_study(study, settings), options)
-            if is_first_rank():
+            try:
+                results = launch(lambda: read_study(study, settings), options)
+            except world.Rank0Lost as error:
+                ending, speaks = "stopped" if error.stopped else "failed", True
+                echo(f"error: {error}", error=True)
+                raise
+            if speaks:
                 from rtframe.cli.results_view import results_text, say_warnings
 
                 text = json.dumps(results.to_dict(), allow_nan=False) + "\n" if as_json else results_text(results)
                 print(text, end="", file=stdout, flush=True)
                 say_warnings(results)
-        status = DOUBTFUL if _doubtful(results) else 0
-        ending = f"finished {status}"
+        ending, status = "finished", DOUBTFUL if _doubtful(results) else 0
     except KeyboardInterrupt as stop:
-        ending = f"stopped {FAILED}"
+        ending = "stopped"
         kept = f"the finished work is in {output}; continue with --resume" if output and output.exists() else ""
         raise RunError(f"{str(stop) or 'stopped by SIGINT'}; {kept or 'nothing was stored'}") from None
     except StudyError:
-        ending = f"failed {BAD_INPUT}"
+        status = BAD_INPUT
         raise
     finally:
-        if status_file and is_first_rank():
-            _write(status_file, ending)
+        if status_file and speaks:
+            _write(status_file, f"{ending} {status}")
+        if world_of_run := sys.modules.get("rtframe.scheduling.world"):
+            world_of_run.end_of_command(status)
     raise typer.Exit(status)
 
 
@@ -69,8 +81,26 @@ def _doubtful(results: "Results") -> bool:
     )
 
 
-def _write(path: Path, ending: str) -> None:
+def _clear(path: Path | None, output: Path | None) -> None:
+    """So that an earlier run's status is not taken for this one's, and a slip of the hand replaces nothing else."""
+    if path is None:
+        return
     try:
-        path.write_text(ending + "\n")
+        with path.open("rb") as file:
+            is_free = re.fullmatch(rb"((finished|stopped|failed) \d\s*)?", file.read(20)) is not None
+    except FileNotFoundError:
+        is_free = path.parent.is_dir() or (output is not None and path.parent == output.parent)
+    except OSError:
+        is_free = False
+    if not is_free or (output is not None and path.resolve() == output.resolve()):
+        raise StudyError("--status-file needs a file of its own, in a folder that exists", file=str(path))
+    if is_first_rank() and path.is_file():
+        with contextlib.suppress(OSError):
+            path.unlink()
+
+
+def _write(path: Path, line: str) -> None:
+    try:
+        path.write_text(line + "\n")
     except OSError as error:
         say(f"warning: {path}: cannot write the status here ({error.strerror}); give --status-file another place")

@@ -15,6 +15,7 @@ from rtframe.probability.implicit import Choice, Control
 from rtframe.report.views.blocks import number
 from rtframe.report.views.details import design_block, survey_block
 from rtframe.report.views.text import block_text, printable, table
+from rtframe.scheduling.capacity import useful_workers
 from rtframe.study.paths import flattened
 from rtframe.study.plan import Plan
 
@@ -33,6 +34,8 @@ def plan_text(plan: Plan) -> str:
         how = ("on arrays" if use.vectorized else "one sample a call") + ", in a child process" * use.isolate
         lines.append(f"model {use.name}: {how}; inputs {', '.join(use.inputs) or 'none'}")
     lines.append(f"results: {', '.join(problem.outcomes)}")
+    if (useful := useful_workers(plan.problems)) is not None:
+        lines.append(f"workers or ranks that it can use: about {useful:,}")
     rows = []
     for name, marginal in problem.joint.marginals.items():
         if isinstance(marginal, Choice):

@@ -1,16 +1,18 @@
 """What a method plugin implements, and what it is given."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 from rtframe.base.arrays import Floats, Integers
 from rtframe.base.errors import StudyError
 from rtframe.base.schema import Schema
 from rtframe.contract.batch import Batch, Samples, Systems
 from rtframe.contract.result import Result
+
+T = TypeVar("T")
 
 
 class JointDistribution(Protocol):
@@ -105,6 +107,14 @@ class Evaluator(Protocol):
         A method cannot ask what has finished, so its numbers cannot depend on the order in which that happens.
         """
 
+    def interleave(self, strands: Iterable[Generator[Floats, Batch, T]]) -> list[tuple[T, Integers]]:
+        """Run independent strands of work, such as searches, none of which waits for another.
+
+        A strand is a generator: `batch = yield u` evaluates the rows of `u`, and the batch's `index` counts within the
+        strand. They go on in any order, so they must share nothing that changes, such as a random generator.
+        For each, this gives what it returned, and the index in the result file of each of its points.
+        """
+
     def summarize(
         self, count: int, draw: Callable[[int, int], Floats], reduce: Callable[[Batch], Any]
     ) -> Iterator[Any]:
@@ -161,8 +171,9 @@ class Case:
     systems: Systems = field(default_factory=dict)
     require_name: Callable[[str, str], None] = lambda name, key: None
     """Raises StudyError for the option `key`, unless the name is a constant, a variable or a `model.response`."""
+    cheap: bool = False
     workers: int = 1
-    """This case's share of the run's workers, rounded up. An option that follows it must be set in `prepared`."""
+    """This case's share of the run's workers, rounded up. Numbers that follow it would change with the run."""
     facts_about: Callable[[str], Mapping[str, Any]] = lambda topic: {}
     """Each model's `fact_about` the topic, by the model's name. Those that have none are left out."""
 
@@ -185,6 +196,10 @@ class Method(Schema):
     def warnings_in_advance(self) -> Sequence[str]:
         """Those of its results' warnings that are known once it is prepared. `rtframe check` prints them."""
         return ()
+
+    def parallel_calls(self, case: Case) -> int | None:
+        """How many calls it mostly has under way at once, or None if that is not known. More workers would be idle."""
+        return None
 
     @abstractmethod
     def run(self, evaluator: Evaluator) -> Iterable[Result]:

@@ -10,13 +10,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from multiprocessing import Pipe
 from typing import Any
 
 import cloudpickle
 
 from rtframe.evaluation import environment
+from rtframe.evaluation.clock import AwakeClock, patience
 from rtframe.evaluation.serve import STOP_SIGNALS
 
 _BOOTSTRAP = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); import rtframe.evaluation.serve as s; s.main()"
@@ -32,13 +33,13 @@ class ChildDied(Exception):
 
 
 class ChildTimedOut(Exception):
-    pass
+    """Its text is the last that the child printed."""
 
 
 class Child:
     """A fresh interpreter, in a process group of its own, that calls methods of one `server()` object."""
 
-    def __init__(self, server: Callable[[], object], capture_output: bool) -> None:
+    def __init__(self, server: Callable[[], object], capture_output: bool, variables: Mapping[str, str] = {}) -> None:
         self.calls, self.started, self.busy = 0, time.monotonic(), False
         self.memory = 0
         """Bytes resident after the last call."""
@@ -56,7 +57,7 @@ class Child:
                 stderr=self._output,
                 pass_fds=handles,
                 start_new_session=True,
-                env=environment.for_child(),
+                env={**environment.for_child(), **variables},
             )
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
@@ -72,7 +73,7 @@ class Child:
         self.busy = True
         try:
             self._connection.send_bytes(request)
-            self._wait(time.monotonic() + (timeout or math.inf))
+            self._wait(timeout or math.inf)
             answer = self._connection.recv_bytes()
         except (EOFError, OSError):
             with contextlib.suppress(subprocess.TimeoutExpired):
@@ -85,21 +86,34 @@ class Child:
             raise value
         return value
 
-    def _wait(self, deadline: float) -> None:
+    def _wait(self, timeout: float) -> None:
         # In slices, because a process that the child forked may keep the connection open after it dies.
-        while not self._connection.poll(min(0.5, max(deadline - time.monotonic(), 0))):
+        step = min(0.5, timeout / 10)
+        clock, running_at = AwakeClock(longest_step=1.5 * step), 0.0
+        while not self._connection.poll(step):
             if self._process.poll() is not None:
                 raise EOFError
-            if time.monotonic() >= deadline:
+            now, stopped = clock.now(), self._is_stopped()
+            if stopped and (now >= timeout or now - running_at > patience()):
+                # Something outside has stopped it alone, so this counts as a kill and not against the sample.
                 self.kill()
-                raise ChildTimedOut
+                raise EOFError
+            if now >= timeout:
+                self.kill()
+                raise ChildTimedOut(self._last_words())
+            running_at = running_at if stopped else now
+
+    def _is_stopped(self) -> bool:
+        with contextlib.suppress(ChildProcessError, AttributeError):
+            return os.waitid(os.P_PID, self._process.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
+        return False
 
     def _last_words(self) -> str:
         if self._output is None:
             return ""
         size = os.fstat(self._output.fileno()).st_size
         lines = os.pread(self._output.fileno(), 2000, max(size - 2000, 0)).decode(errors="replace").strip().splitlines()
-        return " ".join(line.strip() for line in lines[-2:])[-200:]
+        return " ".join(line.strip() for line in lines[-3:])[-300:]
 
     def kill(self) -> None:
         """End the child and all that it started. Safe while another thread is in `call`."""

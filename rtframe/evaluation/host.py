@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rtframe.base.arrays import Floats
-from rtframe.base.errors import StudyError, describe
+from rtframe.base.errors import ModelError, StudyError, describe
 from rtframe.contract.model import History, Model, Partial, Signature, Survey
 
 
@@ -31,10 +31,10 @@ class Host:
     def load(self, key: int, model: Model) -> Signature:
         try:
             signature = model.load()
-        except StudyError:
-            raise
+        except StudyError as error:
+            raise ModelError(error.message, error.key, error.file) from error
         except (Exception, SystemExit) as error:
-            raise StudyError(f"the model cannot be loaded: {_with_place(error)}") from error
+            raise ModelError(f"the model cannot be loaded: {_with_place(error)}") from error
         self._models[key] = model
         return signature
 
@@ -62,8 +62,8 @@ class Host:
                     returned, history = model.evaluate_with_history(arguments)
                 else:
                     returned, history = model.evaluate(arguments), None
-        except StudyError:
-            raise
+        except StudyError as error:
+            raise ModelError(error.message, error.key, error.file) from error
         except (Exception, SystemExit) as error:
             return _raised(error)
         if isinstance(returned, Partial):

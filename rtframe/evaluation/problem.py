@@ -55,6 +55,7 @@ class Problem:
     method_name: str
     method: Method
     seed: int
+    parallel_calls: int | None = None
 
     @property
     def cheap(self) -> bool:

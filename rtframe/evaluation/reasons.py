@@ -1,6 +1,11 @@
-"""What the reason of a failed evaluation says about its cause. The text is all that a result file keeps of it."""
+"""What a failed evaluation says about its cause. The text of its reason is all that a result file keeps."""
 
 import re
+
+import numpy as np
+
+from rtframe.base.arrays import Flags
+from rtframe.contract.batch import Batch
 
 # The second form is how a shell reports the first.
 _KILLED = re.compile(r"killed by SIG(KILL|TERM|INT)\b|exited with status (137|143|130)\b|raised \w*MemoryError\b")
@@ -16,6 +21,13 @@ def was_killed(reason: str) -> bool:
 def timed_out(reason: str) -> tuple[str, float] | None:
     """The model's name, and the seconds that it was given."""
     return (found[1], float(found[2])) if (found := _TIMED_OUT.match(reason)) else None
+
+
+def failed_rows(batch: Batch, vectorized: bool) -> Flags:
+    """Those that might succeed on another machine. A few NaN from a formula on arrays would not."""
+    rows = np.isin(batch.index, [index for index, reason in batch.reasons.items() if broke_off(reason)])
+    unresolved = np.any([batch.unresolved(name) for name in batch.g], axis=0)
+    return np.asarray(rows | unresolved if unresolved.all() or not vectorized else rows)
 
 
 def broke_off(reason: str) -> bool:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping
 from typing import Any, Self
 
-from rtframe.base.errors import RunError, StudyError
+from rtframe.base.errors import ModelError, RunError
 from rtframe.contract.model import History, Model, Signature, Survey
 from rtframe.evaluation.child import Child, ChildDied, ChildTimedOut
 from rtframe.evaluation.host import Host, Reply
@@ -60,7 +60,8 @@ class Runner:
         try:
             signature: Signature = isolation.child.call("load", key, model)
         except ChildDied as death:
-            raise StudyError(f"the model cannot be loaded: its process {death}") from None
+            self._isolation = None
+            raise ModelError(f"the model cannot be loaded: its process {death}") from None
         isolation.loaded.add(key)
         return signature
 
@@ -92,9 +93,10 @@ class Runner:
             self.load(use.key, use.model, isolate=True)
         try:
             reply = isolation.child.call(method, use.key, *arguments, timeout=use.timeout)
-        except ChildTimedOut:
+        except ChildTimedOut as timeout:
             self._isolation = None
-            return Reply(reason=f"timed out after {use.timeout:g} s", crashed=True)
+            printed = f"; it printed: {timeout}" if str(timeout) else ""
+            return Reply(reason=f"timed out after {use.timeout:g} s{printed}", crashed=True)
         except ChildDied as death:
             self._isolation = None
             # An earlier sample, or a kill from outside, may be to blame; a result must depend on its sample alone.

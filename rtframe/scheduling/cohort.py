@@ -13,6 +13,7 @@ from rtframe.contract.method import Method
 from rtframe.contract.result import Result, plain
 from rtframe.evaluation.pipeline import evaluate_at
 from rtframe.evaluation.problem import Problem
+from rtframe.evaluation.reasons import failed_rows
 from rtframe.evaluation.runner import Runner
 from rtframe.evaluation.tally import Tally
 from rtframe.probability.stacked import StackedJoints
@@ -67,6 +68,10 @@ class CohortEvaluator:
         ]
         self._calls, self._tallies = np.zeros(len(problems), np.int64), [Tally() for _ in problems]
         self._kept: list[tuple[Integers, Batch]] = []
+        self.failures: list[str] = []
+        """The reason of each evaluation that might succeed elsewhere."""
+        self.sound: tuple[int, Floats] | None = None
+        """A case and a point at which nothing was missing."""
 
     def __len__(self) -> int:
         return len(self._problems)
@@ -86,6 +91,10 @@ class CohortEvaluator:
         self._calls += np.bincount(cases, minlength=len(self))
         for case in {int(cases[number - index[0]]) for number in batch.reasons}:
             self._tallies[case].add(Tally.of(take(batch, cases == case)))
+        if batch.reasons:
+            self.failures += [batch.reasons[each] for each in index[failed_rows(batch, vectorized=True)].tolist()]
+        if self.sound is None and int(index[0]) not in batch.reasons:
+            self.sound = int(cases[0]), u[:1]
         if self._keep_below.any():
             self._kept.append((np.array(cases), batch))
         return batch

@@ -1,7 +1,7 @@
 """A method's evaluator: it answers from the store what it can, and asks the coordinator for the rest."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -10,27 +10,31 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from rtframe.base.arrays import Floats
+from rtframe.base.arrays import Floats, Integers
 from rtframe.contract.batch import Batch, merge
 from rtframe.contract.result import Result
 from rtframe.evaluation import pipeline
 from rtframe.evaluation.problem import Problem
 from rtframe.evaluation.tally import Tally
 from rtframe.scheduling.completion import completed
-from rtframe.scheduling.tasks import Block, BlocksRequest, Done, PointsRequest, Request, summary_text
+from rtframe.scheduling.requests import Answers, BlocksRequest, PointsRequest, Request, StoreRequest, next_answer
+from rtframe.scheduling.strands import Strands
+from rtframe.scheduling.tasks import Block, Done, summary_text
 from rtframe.storage.contents import CaseContents
 from rtframe.storage.weights import Marked
 
 FIRST_BLOCK = 4096
 
 
-class Abandoned(BaseException):
-    """Unwinds a method's thread when the run has stopped."""
-
-
 class CaseEvaluator:
     def __init__(
-        self, case: int, problem: Problem, earlier: CaseContents, keep_below: int, submit: Callable[[Request], None]
+        self,
+        case: int,
+        problem: Problem,
+        earlier: CaseContents,
+        keep_below: int,
+        submit: Callable[[Request], None],
+        workers: int,
     ) -> None:
         self.variables, self.limit_states, self.systems = problem.joint.names, problem.outcomes, problem.systems
         self.joint, self.seed, self.cheap = problem.joint, problem.seed, problem.cheap
@@ -40,7 +44,7 @@ class CaseEvaluator:
         self.reused = 0
         self.marks: list[Marked] = []
         self._case, self._problem, self._earlier = case, problem, earlier
-        self._keep_below, self._submit = keep_below, submit
+        self._keep_below, self._submit, self._workers = keep_below, submit, workers
         self._tally = Tally()
         self._uncollected: dict[int, Callable[[], Batch]] = {}
 
@@ -73,16 +77,38 @@ class CaseEvaluator:
         self._uncollected[key := self.calls] = collect
         return collect
 
-    def _start(self, u: Floats) -> Callable[[], Batch]:
+    def interleave(self, strands: Iterable[Generator[Floats, Batch, Any]]) -> list[tuple[Any, Integers]]:
+        def ask(index: Integers, u: Floats, reused: int, answers: Answers) -> None:
+            self.calls, self.reused = self.calls + len(index) + reused, self.reused + reused
+            if len(index):
+                self._submit(PointsRequest(self._case, index, u, self.cheap, answers))
+
+        stored = self._earlier.rows()
+        running = Strands(strands, self.calls, stored and self._own(stored))
+        running.run(self._checked, ask, in_step=self.cheap or self._workers == 1)
+        outcomes, rows = running.finished()
+        if rows is not None:
+            self._submit(StoreRequest(self._case, rows))
+            self._tally.add(Tally.of(rows))
+        return outcomes
+
+    def _own(self, stored: Batch) -> Batch:
+        """The file gives every case a column for the limit states of the others too."""
+        return replace(stored, g={name: stored.g[name] for name in self.limit_states})
+
+    def _checked(self, u: Floats) -> Floats:
         u = np.array(u, dtype=float, order="C")
         if u.ndim != 2 or u.shape[1] != len(self.variables) or not len(u):
             raise ValueError(f"u must have one or more rows of {len(self.variables)} values, not the shape {u.shape}")
+        return u
+
+    def _start(self, u: Floats) -> Callable[[], Batch]:
+        u = self._checked(u)
         index = np.arange(self.calls, self.calls + len(u))
         self.calls += len(u)
         parts = []
         if (stored := self._earlier.matching(index, u)) is not None:
-            # The file gives every case a column for the limit states of the others too.
-            parts.append(replace(stored, g={name: stored.g[name] for name in self.limit_states}))
+            parts.append(self._own(stored))
             self.reused += len(stored)
             missing = ~np.isin(index, stored.index)
             index, u = index[missing], u[missing]
@@ -138,7 +164,6 @@ class CaseEvaluator:
 
 def _answers(request: Request, count: int) -> Iterator[Done]:
     while count:
-        if (done := request.answers.get()) is None:
-            raise Abandoned
+        done = next_answer(request.answers)
         count -= done.count
         yield done

@@ -1,9 +1,11 @@
 """A run from start to end: who coordinates, who works, and what is closed in which order."""
 
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack, closing
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -13,7 +15,9 @@ from rtframe.contract.registry import Registry
 from rtframe.contract.result import Result
 from rtframe.evaluation.problem import Problem
 from rtframe.results.results import Results, Source
-from rtframe.scheduling import mpi
+from rtframe.scheduling import mpi, world
+from rtframe.scheduling.capacity import surplus_warning
+from rtframe.scheduling.dispatch import Dispatcher
 from rtframe.scheduling.monitor import Monitor
 from rtframe.scheduling.pools import LocalPool
 from rtframe.scheduling.scheduler import Scheduler
@@ -31,29 +35,49 @@ class Options:
     overwrite: bool
     retry_unresolved: bool
     progress: bool
+    comm: Any = None
 
 
 def launch(get_study: Callable[[], Study], options: Options) -> Results:
     """Only rank 0 calls `get_study`, and only once the other ranks can be told of its faults."""
-    with StopSignals() as signals, threadpool_limits(limits=1):
-        comm = mpi.communicator()
-        if comm is None:
-            return _coordinate(get_study, options, LocalPool(options.workers), signals)
-        if comm.rank != 0:
+    if options.comm is not None and not (hasattr(options.comm, "Idup") and options.comm):
+        raise StudyError("give a communicator of mpi4py that this rank is in, such as MPI.COMM_SELF", "comm")
+    with StopSignals() as signals, threadpool_limits(limits=1), _quick_thread_switches():
+        comm, monitor = world.communicator(options.comm), Monitor(shown=options.progress)
+        if comm is not None and comm.rank != 0:
             return mpi.serve(comm, signals)
-        pool = mpi.MpiPool(comm)
+        pool = LocalPool(max(options.workers, 1)) if comm is None else mpi.MpiPool(comm, monitor.warning)
+        dispatcher = Dispatcher(pool, monitor.warning)
         try:
-            if options.workers != 1:
+            if comm is not None and options.workers != 1:
                 raise StudyError("under MPI every rank is a worker; leave out --workers and start more ranks")
-            results = _coordinate(get_study, options, pool, signals)
+            results = _coordinate(get_study, options, pool, dispatcher, monitor, signals)
         except BaseException as error:
             pool.release(error)
             raise
-        pool.release(results)
+        pool.release(results, dispatcher.grace())
         return results
 
 
-def _coordinate(get_study: Callable[[], Study], options: Options, pool: LocalPool, signals: StopSignals) -> Results:
+@contextmanager
+def _quick_thread_switches() -> Iterator[None]:
+    """While a method computes, the thread that feeds the workers would wait 5 ms for each of its turns."""
+    before = sys.getswitchinterval()
+    sys.setswitchinterval(0.0002)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(before)
+
+
+def _coordinate(
+    get_study: Callable[[], Study],
+    options: Options,
+    pool: LocalPool,
+    dispatcher: Dispatcher,
+    monitor: Monitor,
+    signals: StopSignals,
+) -> Results:
     registry, output = Registry(), options.output
     with signals.raising():
         study = get_study()
@@ -64,17 +88,21 @@ def _coordinate(get_study: Callable[[], Study], options: Options, pool: LocalPoo
         store = FileStore(plan, output, *opening) if output else Store(plan)
         stack.enter_context(closing(store))
         observers = [observer for _, observer in registry.call("rtframe_observer", show_progress=options.progress)]
-        monitor = stack.enter_context(closing(Monitor(observers, pool.size)))
+        monitor.start(observers, pool.size)
+        stack.enter_context(closing(monitor))
         for note in store.notes:
             monitor.message(note)
         if output is None and not all(problem.cheap for problem in plan.problems):
             monitor.message("nothing is stored; give -o OUT.h5 to keep the evaluations and be able to resume")
+        if surplus := surplus_warning(plan.problems, pool.size):
+            monitor.warning(surplus)
         stack.enter_context(closing(pool))
+        stack.enter_context(closing(dispatcher))
 
         def solve(cases: Mapping[int, Problem]) -> list[tuple[Result, ...]]:
             monitor.add_cases(len(cases))
-            pool.add_cases(list(cases.values()))
-            Scheduler(cases, pool, store, monitor).run(signals)
+            dispatcher.add_cases(cases)
+            Scheduler(cases, pool, dispatcher, store, monitor).run(signals)
             return [store.contents.cases[case].results or () for case in cases]
 
         as_written = solve(dict(enumerate(store.problems)))
@@ -86,6 +114,7 @@ def _coordinate(get_study: Callable[[], Study], options: Options, pool: LocalPoo
         elif plan.averages:
             systems = [problem.systems for problem in plan.problems]
             store.add_findings({"averages": averages(plan.averages, systems, as_written)})
+        monitor.report_busy_share(dispatcher.busy_seconds, always=bool(surplus))
     return Source(store.contents.without_work(), output).results()
 
 

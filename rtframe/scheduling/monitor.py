@@ -1,5 +1,6 @@
 """Working out the progress of a run, and telling the observers."""
 
+import logging
 import time
 import warnings
 from collections.abc import Callable, Sequence
@@ -11,15 +12,20 @@ from rtframe.scheduling.evaluator import CaseEvaluator
 from rtframe.scheduling.tasks import Done
 
 SECONDS_BETWEEN_UPDATES = 0.2
+SECONDS_WORTH_A_BUSY_SHARE = 3
 
 
 class Monitor:
-    def __init__(self, observers: Sequence[Observer], workers: int) -> None:
-        self._observers, self._cases, self._workers = list(observers), 0, workers
+    def __init__(self, shown: bool) -> None:
+        self._shown, self._cases, self._workers = shown, 0, 1
+        self._observers: list[Observer] = []
         self._running: dict[int, CaseEvaluator] = {}
         self._fresh = self._reused = self._unresolved = 0
         self._cases_done = self._calls_of_done_cases = 0
         self._started = self._last_update = time.monotonic()
+
+    def start(self, observers: Sequence[Observer], workers: int) -> None:
+        self._observers, self._workers, self._started = list(observers), workers, time.monotonic()
 
     def add_cases(self, count: int) -> None:
         self._cases += count
@@ -52,6 +58,19 @@ class Monitor:
     def message(self, text: str) -> None:
         self._tell(lambda observer: observer.message(text))
 
+    def warning(self, text: str) -> None:
+        """A message about the machines, which a script that shows no progress must hear too."""
+        if not (self._shown and self._observers):
+            logging.getLogger("rtframe").warning("note: %s", text)
+        self.message(text)
+
+    def report_busy_share(self, busy_seconds: float, always: bool) -> None:
+        elapsed = time.monotonic() - self._started
+        if self._workers > 1 and self._fresh and (always or elapsed > SECONDS_WORTH_A_BUSY_SHARE):
+            share = min(busy_seconds / (self._workers * elapsed), 1)
+            tell = self.warning if always else self.message
+            tell(f"the {self._workers:,} workers were busy for {100 * share:.0f} % of the {elapsed:,.0f} s of the run")
+
     def tick(self) -> None:
         if time.monotonic() - self._last_update >= SECONDS_BETWEEN_UPDATES:
             self._update()
@@ -59,6 +78,7 @@ class Monitor:
     def close(self) -> None:
         self._update()
         self._tell(lambda observer: observer.close())
+        self._observers = []
 
     def _update(self) -> None:
         self._last_update = time.monotonic()

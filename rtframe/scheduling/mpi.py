@@ -1,28 +1,48 @@
-"""Workers on MPI ranks. Rank 0 coordinates, and computes too. Only main threads call MPI."""
+"""Workers on MPI ranks. Rank 0 coordinates, and computes too."""
 
-import time
+import math
+import socket
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import cloudpickle
 
 from rtframe.base.errors import RunError, StudyError, describe
-from rtframe.evaluation.environment import launched_ranks
+from rtframe.evaluation.clock import patience
+from rtframe.evaluation.environment import rank_variables
 from rtframe.evaluation.problem import Problem
 from rtframe.results.results import Results
-from rtframe.scheduling.pools import LocalPool
+from rtframe.scheduling import world
+from rtframe.scheduling.mail import LONGEST_NAP, Mail
+from rtframe.scheduling.pools import Finished, Inbox, Loaded, LocalPool, WorkerProcess, WorkerThread
 from rtframe.scheduling.signals import StopSignals
 from rtframe.scheduling.tasks import Task
+from rtframe.scheduling.worker import Worker
 
-# MPI's blocking calls spin, taking a core from the solver, so every wait here polls and naps.
-SHORTEST_NAP, LONGEST_NAP = 0.0001, 0.005
+BRANCHES = 4
+# In times the patience. Before it sends the cases, rank 0 may run a model that silences it.
+RANK_0_LOST_AFTER, RANK_0_LOST_EARLY_AFTER = 6, 30
+# A rank at work is woken by its worker, so it need not look for mail often.
+NAP_AT_WORK = 0.05
 
 
 @dataclass(frozen=True)
 class _Cases:
     problems: bytes
+    tree: Sequence[int] = ()
+    """The ranks that pass it on, from rank 0. Each serves the next BRANCHES that have no sender yet."""
+
+    def served_by(self, rank: int) -> Sequence[int]:
+        first = BRANCHES * self.tree.index(rank) + 1 if rank in self.tree else len(self.tree)
+        return self.tree[first : first + BRANCHES]
+
+
+@dataclass(frozen=True)
+class _Hello:
+    rank: int
+    host: str
 
 
 @dataclass(frozen=True)
@@ -30,103 +50,155 @@ class _End:
     outcome: Results | BaseException
 
 
+@dataclass(frozen=True)
 class _Left:
-    """A rank's last message."""
+    """A rank has stopped its solver, and all that it sent has arrived."""
+
+    rank: int
 
 
-def communicator() -> Any:
-    """A private copy of the world communicator, or None when this is the only rank."""
-    launched = launched_ranks()
-    if launched == 1:
-        return None
-    try:
-        from mpi4py import MPI
-    except (ImportError, RuntimeError) as error:
-        raise RunError(
-            f"mpi4py cannot load an MPI library ({describe(error).splitlines()[0]}); load your site's MPI module, "
-            "or install one with `pip install mpich`"
-        ) from None
-    if MPI.COMM_WORLD.size > 1:
-        return MPI.COMM_WORLD.Dup()
-    if launched is None:
-        return None
-    raise RunError(
-        f"the launcher started {launched} ranks, but MPI sees only one: the MPI libraries of the launcher and of "
-        f"mpi4py ({MPI.get_vendor()[0]}) differ. Use that library's own mpiexec, or build mpi4py for the launcher's"
-    )
+@dataclass(frozen=True)
+class _Farewell:
+    """Rank 0's last message."""
+
+    hung: Sequence[int]
 
 
-class _Rank(LocalPool):
-    """One local worker, and the mail to and from other ranks."""
-
-    def __init__(self, comm: Any) -> None:
-        super().__init__(1, comm.rank)
-        self._comm = comm
-        self._sending: list[Any] = []
-        self._nap = SHORTEST_NAP
-
-    def post(self, rank: int, message: object) -> None:
-        # Never blocking: two ranks sending large messages to each other would wait for ever.
-        self._sending.append(self._comm.isend(message, dest=rank))
-        self._nap = SHORTEST_NAP
-
-    def receive(self, timeout: float) -> Any:
-        deadline = time.monotonic() + timeout
-        while True:
-            self._sending = [request for request in self._sending if not request.Test()]
-            # Local events first: they are few, and a busy network would otherwise starve them.
-            event = super().receive(0)
-            if event is None:
-                message = self._comm.improbe()
-                event = super().receive(self._nap) if message is None else message.recv()
-            if event is not None:
-                self._nap = SHORTEST_NAP
-                return event
-            self._nap = min(self._nap * 1.2, LONGEST_NAP)
-            if time.monotonic() > deadline:
-                return None
-
-    def leave(self) -> None:
-        while self._sending:
-            self.receive(0)
-        self._comm.Free()
+def _watchers(size: int) -> set[int]:
+    """The ranks that would notice if rank 0 hung: they are on two hosts, if there are two."""
+    return {1, size - 1}
 
 
-class MpiPool(_Rank):
-    """Rank 0's view of all the workers."""
+class MpiPool(LocalPool):
+    """Rank 0's view of all the workers. Other ranks may join at any time, and need not."""
 
-    def __init__(self, comm: Any) -> None:
-        super().__init__(comm)
-        self.size = comm.size
+    def __init__(self, comm: Any, say: Callable[[str], None]) -> None:
+        super().__init__(comm.size)
+        self._joining, self._say, self._noted_absent = world.Joining(comm), say, False
+        self._mail: Mail | None = None
+        self._hosts = {0: socket.gethostname()}
+        self._cases: list[_Cases] = []
+        self._loaded, self._count = [0] * self.size, 0
+        self._faulty: set[int] = set()
+        self._resend_at: float | None = None
+        self._patience = patience()
+        self._joining.wait(self._patience / 4)
+        self.mail()
 
-    def add_cases(self, problems: Sequence[Problem]) -> None:
-        super().add_cases(problems)
-        message = _Cases(cloudpickle.dumps(problems))
-        for rank in range(1, self.size):
-            self.post(rank, message)
+    def mail(self) -> Mail | None:
+        """None until every rank has called."""
+        if self._mail is None and (comm := self._joining.communicator()) is not None:
+            self._mail = Mail(comm, self.inbox)
+            self._mail.start_beating(_watchers(self.size))
+            for cases in self._cases:
+                self._send_cases(self._mail, cases)
+        return self._mail
+
+    def name(self, worker: int) -> str:
+        return f"rank {worker} on {self._hosts[worker]}" if worker in self._hosts else f"rank {worker}"
+
+    def host(self, worker: int) -> str:
+        return self._hosts.get(worker, self._hosts[0])
+
+    def silence(self, worker: int) -> float:
+        return self._mail.silence(worker) if self._mail else 0.0
+
+    def add_cases(self, problems: Mapping[int, Problem]) -> None:
+        if not self._threads:
+            # A model that holds Python's interpreter lock here would keep the coordinator from the other ranks.
+            apart = not all(use.isolate for problem in problems.values() for use in problem.models)
+            self._threads = [WorkerThread(0, WorkerProcess(rank_variables()) if apart else Worker(), self.inbox)]
+        self._cases.append(_Cases(cloudpickle.dumps(problems)))
+        self._threads[0].orders.put(self._cases[-1].problems)
+        if self._mail:
+            self._send_cases(self._mail, self._cases[-1])
+        self._count += len(problems)
+
+    def _send_cases(self, mail: Mail, cases: _Cases) -> None:
+        ranks = (rank for rank in range(1, self.size) if mail.silence(rank) < self._patience)
+        message = _Cases(cases.problems, [0, *ranks])
+        mail.post(message.served_by(0), message)
+        self._resend_at = self._resend_at or mail.clock.now() + self._patience / 4
+
+    def _resend_cases(self, mail: Mail) -> None:
+        """To the ranks that are alive but have none, since the one that was to pass them on may hang."""
+        self._resend_at = None
+        for rank in set(range(1, self.size)) - self._faulty:
+            if self._loaded[rank] < self._count:
+                self._resend_at = mail.clock.now() + self._patience
+                if mail.silence(rank) < self._patience / 4 and mail.all_sent_to(rank):
+                    for cases in self._cases:
+                        mail.post([rank], cases)
 
     def send(self, worker: int, task: Task) -> None:
-        if worker == 0:
-            super().send(0, task)
+        if worker and self._mail:
+            self._mail.post([worker], task)
         else:
-            self.post(worker, task)
+            super().send(0, task)
 
-    def release(self, outcome: Results | BaseException) -> None:
-        """Give every rank the run's results or its error, and wait until each has stopped its solver."""
+    def receive(self, timeout: float) -> Any:
+        if (mail := self.mail()) is None:
+            if self._joining.waited() > self._patience / 2:
+                self._note_absent()
+            return super().receive(LONGEST_NAP)
+        if self._resend_at and mail.clock.now() > self._resend_at:
+            self._resend_cases(mail)
+        match event := mail.receive(timeout):
+            case _Hello(rank=rank, host=host):
+                self._hosts[rank] = host
+            case Loaded(worker=rank, cases=cases, fault=fault):
+                self._loaded[rank] = cases
+                self._faulty.update([rank] if fault else [])
+        return event
+
+    def release(self, outcome: Results | BaseException, grace: float = 0.0) -> None:
+        """Give every rank the run's results or its error, and wait until each has stopped its solver, or hangs.
+
+        None is taken to hang within `grace` seconds.
+        """
         if not isinstance(outcome, Results | StudyError | RunError | KeyboardInterrupt):
             outcome = RunError(f"rank 0 failed: {describe(outcome)}")
-        for rank in range(1, self.size):
-            self.post(rank, _End(outcome))
-        waiting = self.size - 1
-        while waiting:
-            waiting -= isinstance(self.receive(1), _Left)
-        self.leave()
+        self._cases = []
+        if not (self._joining.wait_or_give_up() and (mail := self.mail())):
+            self._note_absent()
+            return
+        others = range(1, self.size)
+        mail.post(others, _End(outcome))
+        staying = set(others)
+
+        def all_left(seconds: float, or_silent: bool = False) -> bool:
+            def take(event: object) -> None:
+                staying.difference_update([event.rank] if isinstance(event, _Left) else [])
+
+            limit = self._patience if or_silent else math.inf
+            mail.wait(lambda: all(mail.silence(rank) > limit for rank in staying), seconds, take)
+            return not staying
+
+        all_left(max(grace, self._patience / 4))
+        all_left(1.5 * self._patience, or_silent=True)
+        mail.stop_beating()
+        mail.post(others, _Farewell(sorted(staying)))
+        if mail.wait(lambda: mail.all_sent_to(*set(others) - staying), self._patience / 2) and not staying:
+            mail.comm.Free()
+            return
+        names = ", ".join(map(self.name, sorted(staying)[:10])) + ", ..." * (len(staying) > 10)
+        self._say(
+            f"{names or 'a rank'} did not answer at the end, so the job will be ended by force; that loses no work"
+        )
+        world.end_by_force(lambda: all_left(0.1) and mail.wait(lambda: mail.all_sent_to(*others), 0.1))
+
+    def _note_absent(self) -> None:
+        if not self._noted_absent:
+            self._noted_absent = True
+            cure = "one of them may hang" if world.job.is_command else world.CALL_ON_EVERY_RANK
+            self._say(f"not all the {self.size} ranks have joined the run, so rank 0 works alone; {cure}")
 
 
 def serve(comm: Any, signals: StopSignals) -> Results:
     """The life of every rank but 0. Returns or raises as rank 0 does."""
+    private = world.Joining(comm).wait_for_rank_0(signals)
     try:
-        outcome = _serve(_Rank(comm), signals)
+        outcome = _Rank(private).serve(signals)
     except BaseException:
         traceback.print_exc()
         comm.Abort(1)
@@ -136,25 +208,54 @@ def serve(comm: Any, signals: StopSignals) -> Results:
     return outcome
 
 
-def _serve(rank: _Rank, signals: StopSignals) -> Results | BaseException:
-    stopping = False
-    while not isinstance(event := rank.receive(0.1), _End):
-        if stopping:
-            continue
-        if signals.received is not None:
-            # What a solver returns from now on may be the signal's doing.
-            stopping, event = True, signals.received
-        elif isinstance(event, _Cases):
-            try:
-                rank.add_cases(cloudpickle.loads(event.problems))
-                continue
-            except Exception as error:
-                stopping, event = True, RunError(f"a rank cannot load the study ({describe(error)}); check its install")
-        if isinstance(event, Task):
-            rank.send(0, event)
+class _Rank:
+    def __init__(self, comm: Any) -> None:
+        inbox = Inbox()
+        self._rank, self._watches = comm.rank, comm.rank in _watchers(comm.size)
+        self._mail, self._thread = Mail(comm, inbox), WorkerThread(comm.rank, Worker(), inbox)
+        self._held, self._patience, self._lost_after = 0, patience(), RANK_0_LOST_EARLY_AFTER
+
+    def serve(self, signals: StopSignals) -> Results | BaseException:
+        mail, stopping = self._mail, False
+        mail.post([0], _Hello(self._rank, socket.gethostname()))
+        mail.start_beating([0])
+        while not isinstance(event := mail.receive(0.1, NAP_AT_WORK if self._held else LONGEST_NAP), _End):
+            if self._watches and mail.silence(0) > self._lost_after * self._patience:
+                self._thread.close()
+                world.end_by_force()
+                return world.Rank0Lost(f"rank 0 has not answered for {mail.silence(0):.0f} s", signals.received)
+            if not stopping:
+                # What a solver returns after a signal may be the signal's doing.
+                stopping = signals.received is not None
+                self._handle(signals.received or event)
+        self._thread.close()
+        self._leave()
+        return event.outcome
+
+    def _handle(self, event: object) -> None:
+        if isinstance(event, _Cases):
+            self._mail.post(event.served_by(self._rank), event)
+            self._thread.orders.put(event.problems)
+            self._lost_after = RANK_0_LOST_AFTER
+        elif isinstance(event, Task):
+            self._thread.orders.put(event)
+            self._held += 1
         elif event is not None:
-            rank.post(0, event)
-    rank.close()
-    rank.post(0, _Left())
-    rank.leave()
-    return event.outcome
+            self._mail.post([0], event)
+            self._held -= isinstance(event, Finished)
+
+    def _leave(self) -> None:
+        """It goes on taking mail until all have left, so that no message stays undelivered."""
+        mail, farewells = self._mail, list[_Farewell]()
+
+        def take(event: object) -> None:
+            if isinstance(event, _Farewell):
+                farewells.append(event)
+
+        mail.stop_beating()
+        mail.wait(lambda: mail.all_sent_to(*range(mail.comm.size)), self._patience / 8, take)
+        mail.post([0], _Left(self._rank))
+        if not mail.wait(lambda: bool(farewells), RANK_0_LOST_AFTER * self._patience, take):
+            world.end_by_force()
+        elif not farewells[0].hung and mail.wait(lambda: mail.all_sent_to(*range(mail.comm.size)), self._patience):
+            mail.comm.Free()

@@ -1,4 +1,4 @@
-"""The coordinator: runs each case's method in a thread, hands out their tasks and stores what comes back."""
+"""The coordinator: runs each case's method in a thread, cuts their requests into tasks and stores what comes back."""
 
 import math
 import threading
@@ -10,16 +10,18 @@ from weakref import WeakSet
 
 from rtframe.contract.result import Result
 from rtframe.evaluation.problem import Problem
+from rtframe.scheduling.capacity import MOST_CASES_AT_ONCE
 from rtframe.scheduling.cohort import Solution, cohorts
-from rtframe.scheduling.evaluator import Abandoned, CaseEvaluator
+from rtframe.scheduling.dispatch import Dispatcher
+from rtframe.scheduling.evaluator import CaseEvaluator
 from rtframe.scheduling.monitor import Monitor
-from rtframe.scheduling.pools import Finished, LocalPool, reportable
+from rtframe.scheduling.pools import Finished, Loaded, LocalPool, reportable
+from rtframe.scheduling.requests import SECONDS_A_TASK, Abandoned, Request, StoreRequest
+from rtframe.scheduling.retries import Assignment
 from rtframe.scheduling.signals import StopSignals
-from rtframe.scheduling.tasks import SECONDS_A_TASK, Done, Request, Solved, Task, Together
+from rtframe.scheduling.tasks import Done, Solved, Together
 from rtframe.storage.store import Store
 from rtframe.storage.weights import Marked
-
-MOST_CASES_AT_ONCE = 512
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,11 @@ class _CaseFinished:
 
 
 class Scheduler:
-    def __init__(self, problems: Mapping[int, Problem], pool: LocalPool, store: Store, monitor: Monitor) -> None:
-        self._problems, self._pool, self._store, self._monitor = problems, pool, store, monitor
+    def __init__(
+        self, problems: Mapping[int, Problem], pool: LocalPool, dispatcher: Dispatcher, store: Store, monitor: Monitor
+    ) -> None:
+        self._problems, self._pool, self._dispatcher = problems, pool, dispatcher
+        self._store, self._monitor = store, monitor
         self._waiting: deque[int] = deque()
         for case in problems:
             if (stored := store.contents.cases[case].results) is None:
@@ -43,15 +48,9 @@ class Scheduler:
         self._waiting = deque(case for case in self._waiting if case not in self._in_cohorts)
         self._running: dict[int, WeakSet[Request]] = {}
         """The requests that each running case may be waiting for."""
-        self._askers: dict[tuple[int, int], Request] = {}
-        """Of each task that a worker holds, by its case and its first index."""
         self._open: deque[Request] = deque()
         """Requests that may have tasks left, oldest first."""
         self._seconds_each: dict[int, float] = {}
-        # Workers by how many tasks they hold: with a second in hand, one doing short tasks never waits for mail.
-        self._idle = dict.fromkeys(range(pool.size))
-        self._could_queue: dict[int, None] = {}
-        self._held = [0] * pool.size
         self._stopped = False
         self._lock = threading.Lock()
 
@@ -59,12 +58,12 @@ class Scheduler:
         try:
             while self._waiting or self._running or self._in_cohorts:
                 self._start_cases()
-                self._dispatch()
                 event = self._pool.receive(timeout=0.1)
                 # Before storing the event: a solver's failure may be the signal's doing.
                 if signals.received is not None:
                     raise signals.received
                 self._handle(event)
+                self._dispatcher.dispatch(self)
                 self._store.maintain()
                 self._monitor.tick()
         finally:
@@ -75,9 +74,8 @@ class Scheduler:
         at_once = min(2 * self._pool.size - 1, MOST_CASES_AT_ONCE)
         while self._waiting and len(self._running) < at_once:
             case = self._waiting.popleft()
-            evaluator = CaseEvaluator(
-                case, self._problems[case], self._store.earlier(case), self._store.row_limit(case), self._submit
-            )
+            stored = self._store.earlier(case), self._store.row_limit(case)
+            evaluator = CaseEvaluator(case, self._problems[case], *stored, self._submit, self._pool.size)
             self._running[case] = WeakSet()
             self._monitor.case_started(case, evaluator)
             threading.Thread(target=self._run_case, args=(case, evaluator), daemon=True).start()
@@ -104,49 +102,44 @@ class Scheduler:
             for request in chain.from_iterable(self._running.values()):
                 request.answers.put(None)
 
-    def _dispatch(self) -> None:
-        while self._cohorts and self._idle:
+    def next_assignment(self, queued: bool) -> Assignment | None:
+        if self._cohorts and not queued:
             cases = self._cohorts.popleft()
-            self._send(next(iter(self._idle)), Together(cases, list(map(self._store.row_limit, cases))))
-        while self._open and (free := self._idle or self._could_queue):
+            return Assignment(Together(cases, list(map(self._store.row_limit, cases))))
+        while self._open:
             request = self._open[0]
             seconds_each = self._seconds_each.get(request.case, math.inf)
-            if free is self._could_queue and seconds_each > SECONDS_A_TASK / 4:
-                return
-            if (task := request.next_task(seconds_each, self._pool.size)) is None:
-                self._open.popleft()
-                continue
-            self._askers[task.case, task.start] = request
-            self._send(next(iter(free)), task)
+            if queued and seconds_each > SECONDS_A_TASK / 4:
+                break
+            if (task := request.next_task(seconds_each, self._pool.size)) is not None:
+                return Assignment(task, request)
+            self._open.popleft()
+        return None
 
-    def _send(self, worker: int, task: Task) -> None:
-        self._hold(worker, +1)
-        self._pool.send(worker, task)
-
-    def _hold(self, worker: int, change: int) -> None:
-        self._held[worker] += change
-        for tasks, group in enumerate((self._idle, self._could_queue)):
-            group.pop(worker, None)
-            if self._held[worker] == tasks:
-                group[worker] = None
+    def deliver(self, request: Request | None, outcome: Done | Solved) -> None:
+        if isinstance(outcome, Solved):
+            for case, solution in outcome.solutions.items():
+                self._take(case, solution)
+            return
+        assert request is not None
+        self._seconds_each[outcome.case] = max(outcome.seconds, 1e-9) / outcome.count
+        if outcome.rows is not None:
+            self._store.add_rows(outcome.case, outcome.rows)
+        if outcome.summary is not None:
+            self._store.add_summary(outcome.case, outcome.start, outcome.start + outcome.count, outcome.summary)
+        self._monitor.task_done(outcome)
+        request.answers.put(outcome)
 
     def _handle(self, event: object) -> None:
         match event:
+            case StoreRequest(case=case, rows=rows):
+                self._store.add_rows(case, rows)
             case Request():
                 self._open.append(event)
-            case Finished(worker=worker, done=Solved(solutions=solutions)):
-                self._hold(worker, -1)
-                for case, solution in solutions.items():
-                    self._take(case, solution)
-            case Finished(worker=worker, done=Done() as done):
-                self._hold(worker, -1)
-                self._seconds_each[done.case] = max(done.seconds, 1e-9) / done.count
-                if done.rows is not None:
-                    self._store.add_rows(done.case, done.rows)
-                if done.summary is not None:
-                    self._store.add_summary(done.case, done.start, done.start + done.count, done.summary)
-                self._monitor.task_done(done)
-                self._askers.pop((done.case, done.start)).answers.put(done)
+            case Finished():
+                self._dispatcher.finished(event)
+            case Loaded():
+                self._dispatcher.loaded(event)
             case _CaseFinished(case=case, results=results, marks=marks):
                 del self._running[case]
                 self._store.add_results(case, results, marks)

@@ -156,10 +156,12 @@ def _problem(
             systems=systems,
             design_values=problem.design_values,
             require_name=require_name,
+            cheap=problem.cheap,
             workers=workers,
             facts_about=facts_about,
         )
-        return replace(problem, method=method.prepared(known))
+        method = method.prepared(known)
+        return replace(problem, method=method, parallel_calls=method.parallel_calls(known))
 
 
 def _feeders(use: ModelUse) -> list[str]:

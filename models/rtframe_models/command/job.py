@@ -66,14 +66,14 @@ class Job:
             for name in executables:
                 (self.folder / name).chmod(0o700)
         except OSError as error:
-            # Not the sample's fault, and a resume would never try an unresolved sample again.
+            # Not the sample's fault, so it must not leave the sample unresolved.
             cure = "make room there, or set TMPDIR"
             raise StudyError(f"cannot fill a folder in {self.folder.parent} ({error.strerror}); {cure}") from None
 
     def run(self) -> None:
         how, _, number = self._await_report().partition(" ")
         if not how:
-            raise Killed("the process that watched the solver was killed")
+            raise Killed("the process that watched the solver was killed by SIGKILL")
         status = int(number)
         if how == "unstarted":
             cure = _START_CURES.get(status, "try it by hand")

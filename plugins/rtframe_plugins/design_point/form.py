@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from rtframe import Cohort, Evaluator, JointDistribution, Method, Result
+from rtframe import Case, Cohort, Evaluator, JointDistribution, Method, Result
 from rtframe_plugins.design_point import report, sweep
 from rtframe_plugins.design_point.factors import describe, physical
 from rtframe_plugins.design_point.multistart import classical_point, design_points
@@ -42,6 +42,10 @@ class Form(Method):
     design_point: Literal["first", "nearest"] = Field("first", description=WHICH_POINT)
     max_iterations: int = Field(100, ge=1, le=10_000, description="the most steps that one search may take")
     verify: bool = Field(True, description="look for other design points, and test the approximation on the model")
+
+    def parallel_calls(self, case: Case) -> int:
+        """Between the few points of a gradient and the many of the probes."""
+        return 2 * len(case.joint.moments) * len(case.limit_states)
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         surfaces = report.surfaces_of(evaluator)

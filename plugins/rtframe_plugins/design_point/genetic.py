@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from rtframe import Evaluator, Flags, Floats, Method, Result
+from rtframe import Case, Evaluator, Flags, Floats, Method, Result
 from rtframe_plugins.design_point import report
 from rtframe_plugins.design_point.factors import describe
 from rtframe_plugins.design_point.surface import DesignPoint, Surface
@@ -36,6 +36,12 @@ class Genetic(Method):
     )
     generations: int = Field(1000, ge=1, le=10**6, description="the largest number of generations")
 
+    def parallel_calls(self, case: Case) -> int:
+        return self._size(len(case.joint.moments)) * len(case.limit_states)
+
+    def _size(self, dimension: int) -> int:
+        return self.population or 10 * max(dimension, 2)
+
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         surfaces = report.surfaces_of(evaluator)
         solved = drive(evaluator, together(self._solve(surface, evaluator) for surface in surfaces))
@@ -44,7 +50,7 @@ class Genetic(Method):
     def _solve(self, surface: Surface, evaluator: Evaluator) -> Job[report.Solved]:
         if not (yield from surface.start()):
             return report.unsolved(surface)
-        size = self.population or 10 * max(surface.dimension, 2)
+        size = self._size(surface.dimension)
         generations = yield from _evolve(surface, size, self.generations, generator(evaluator.seed))
         if (u := surface.nearest_beyond) is None:
             return report.unsolved(surface)

@@ -52,6 +52,10 @@ class FragilityMethod(Method):
     def warnings_in_advance(self) -> Sequence[str]:
         return self.hazard.warnings if self.hazard else ()
 
+    def parallel_calls(self, case: Case) -> int:
+        """Its curves."""
+        return math.prod(map(len, case.joint.choices.values())) * (self.samples or 1)
+
     def extends(self, earlier: Self) -> bool:
         return self.model_dump(exclude=AFTER_THE_ANALYSES) == earlier.model_dump(exclude=AFTER_THE_ANALYSES)
 

@@ -1,8 +1,8 @@
 """IDA curves: each is one structure under one record, analysed at several intensities. Stripes cut across them."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -78,3 +78,19 @@ def run_batch(evaluator: Evaluator, intensity: str, requests: Sequence[tuple[Ida
     batch = evaluator.evaluate(u)
     for row, (curve, level) in enumerate(requests):
         curve.runs.append(_run(batch, row, level))
+
+
+def trace(
+    evaluator: Evaluator, intensity: str, curves: Sequence[IdaCurve], next_level: Callable[[IdaCurve], float | None]
+) -> None:
+    """Adds runs to each curve until there is no next level for it. No curve waits for another."""
+    column = evaluator.variables.index(intensity)
+
+    def strand(curve: IdaCurve) -> Generator[Floats, Batch, None]:
+        while (level := next_level(curve)) is not None:
+            u = curve.u[None].copy()
+            u[0, column] = level
+            curve.runs.append(_run((yield u), 0, level))
+
+    for curve, (_, index) in zip(curves, evaluator.interleave(map(strand, curves)), strict=True):
+        curve.runs = [replace(run, index=number) for run, number in zip(curve.runs, index.tolist(), strict=True)]

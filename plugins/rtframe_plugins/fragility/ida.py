@@ -17,7 +17,7 @@ from pydantic import Field, model_validator
 
 from rtframe import Evaluator, Result, Samples
 from rtframe_plugins.fragility.base import FragilityMethod, require_start_in_range
-from rtframe_plugins.fragility.curves import IdaCurve, run_batch
+from rtframe_plugins.fragility.curves import IdaCurve, trace
 
 TYPICAL_RUNS = 5
 # The factor on the intensity in a step of the hunt, roughly.
@@ -98,11 +98,16 @@ class Ida(FragilityMethod):
         return {self.intensity: self.start}
 
     def _analyse(self, evaluator: Evaluator, curves: Sequence[IdaCurve]) -> None:
-        search, rounds = HuntAndBisect(self.start, self.tolerance, self.lowest, self.highest), 0
-        while requests := [(curve, level) for curve in curves if (level := search.next_intensity(curve)) is not None]:
-            evaluator.expect(evaluator.calls + len(requests) * max(TYPICAL_RUNS - rounds, 1))
-            run_batch(evaluator, self.intensity, requests)
-            curves, rounds = [curve for curve, _ in requests], rounds + 1
+        search = HuntAndBisect(self.start, self.tolerance, self.lowest, self.highest)
+        expected = TYPICAL_RUNS * len(curves)
+
+        def next_level(curve: IdaCurve) -> float | None:
+            nonlocal expected
+            level, spare = search.next_intensity(curve), TYPICAL_RUNS - len(curve.runs)
+            evaluator.expect(expected := expected + (-max(spare, 0) if level is None else spare <= 0))
+            return level
+
+        trace(evaluator, self.intensity, curves, next_level)
 
     def reassess(self, samples: Samples) -> Iterator[Result]:
         for result in super().reassess(samples):

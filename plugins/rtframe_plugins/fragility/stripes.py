@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, field_validator
 
-from rtframe import Evaluator
+from rtframe import Case, Evaluator
 from rtframe_plugins.fragility.base import FragilityMethod
 from rtframe_plugins.fragility.curves import IdaCurve, run_batch
 
@@ -30,6 +30,9 @@ class Stripes(FragilityMethod):
 
     def controls(self) -> Mapping[str, float]:
         return {self.intensity: self.levels[0]}
+
+    def parallel_calls(self, case: Case) -> int:
+        return super().parallel_calls(case) * len(self.levels)
 
     def extends(self, earlier: "Stripes") -> bool:
         return super().extends(

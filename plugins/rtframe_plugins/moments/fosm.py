@@ -27,6 +27,9 @@ class Fosm(Method):
                 raise StudyError(f"{name} has no finite std, which fosm needs; use another method", "method")
         return self
 
+    def parallel_calls(self, case: Case) -> int:
+        return self.samples or 2 * len(case.joint.moments)
+
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         names = [name for name in evaluator.limit_states if name not in evaluator.systems]
         if self.samples:

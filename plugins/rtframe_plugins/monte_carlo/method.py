@@ -8,7 +8,7 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from rtframe import Evaluator, Method, Result, Samples
+from rtframe import Case, Evaluator, Method, Result, Samples
 from rtframe_plugins.monte_carlo.estimate import estimate
 from rtframe_plugins.monte_carlo.report import counted_result
 from rtframe_plugins.monte_carlo.samplers import SAMPLERS
@@ -43,6 +43,10 @@ class MonteCarlo(Method):
             and self._limit(cheap=True) >= earlier._limit(cheap=True)
             and (self.target_cov or 0) <= (earlier.target_cov or 0)
         )
+
+    def parallel_calls(self, case: Case) -> int:
+        """A target takes at least 1 / target_cov^2 samples, for any pf up to a half."""
+        return min(self._limit(case.cheap), math.ceil(self.target_cov**-2) if self.target_cov else 10**11)
 
     def _limit(self, cheap: bool) -> int:
         if self.target_cov is None:

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from rtframe import Evaluator, Method, Result, Samples
-from rtframe_plugins.active_learning.experimental_design import least_budget
+from rtframe import Case, Evaluator, Method, Result, Samples
+from rtframe_plugins.active_learning.experimental_design import USUAL_BATCH, least_budget
 from rtframe_plugins.active_learning.method import ActiveLearning
 from rtframe_plugins.lockstep import drive, together
 from rtframe_plugins.monte_carlo.stored_samples import counted
@@ -31,6 +31,8 @@ COMMON = 0.1
 LEAST_PLAIN_SHARE = 0.05
 SMALLEST_LEVEL, LARGEST_LEVEL = 200, 100_000
 ADVICE = "raise max_calls"
+# Roughly how many batches its search and its samples take.
+ROUNDS = 100
 
 
 class Auto(Method):
@@ -43,10 +45,21 @@ class Auto(Method):
         description="the budget of calls for each case; default 100000, or 10000 if a model is not vectorized",
     )
 
+    def parallel_calls(self, case: Case) -> int:
+        return (
+            USUAL_BATCH if self._learns(case.cheap, len(case.joint.moments)) else self._budget(case.cheap) // ROUNDS + 1
+        )
+
+    def _budget(self, cheap: bool) -> int:
+        return self.max_calls or (CHEAP_CALLS if cheap else COSTLY_CALLS)
+
+    def _learns(self, cheap: bool, dimension: int) -> bool:
+        is_small = least_budget(dimension) <= self._budget(cheap) <= MOST_CALLS_TO_LEARN
+        return is_small and dimension <= MOST_VARIABLES_TO_LEARN
+
     def run(self, evaluator: Evaluator) -> Iterable[Result]:
-        budget = self.max_calls or (CHEAP_CALLS if evaluator.cheap else COSTLY_CALLS)
-        dimension = len(evaluator.variables)
-        if not (least_budget(dimension) <= budget <= MOST_CALLS_TO_LEARN and dimension <= MOST_VARIABLES_TO_LEARN):
+        budget = self._budget(evaluator.cheap)
+        if not self._learns(evaluator.cheap, len(evaluator.variables)):
             return AdaptiveImportanceSampling(evaluator, budget).results()
         learned = list(ActiveLearning(max_calls=budget).run(evaluator))
         steps = [f"pf is from active_learning, since the budget is small; it took {evaluator.calls:,} calls"]

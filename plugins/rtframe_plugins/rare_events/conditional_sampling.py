@@ -7,12 +7,13 @@ Papaioannou, Betz, Zwirglmaier and Straub (2015), MCMC algorithms for Subset Sim
 """
 
 import math
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
 from rtframe import Floats, Integers
-from rtframe_plugins.lockstep import Job, Margin
+from rtframe_plugins.lockstep import Awaited, Job, Margin
 
 TARGET_ACCEPTANCE = 0.44
 
@@ -39,21 +40,31 @@ class Points:
 
 
 class ConditionalSampler:
-    """It keeps its tuned step size from one threshold to the next."""
+    """It keeps its tuned step size from one threshold to the next.
 
-    def __init__(self, margin: Margin, rng: np.random.Generator) -> None:
-        self._margin, self._rng, self._step = margin, rng, 0.6
+    The chains move in `groups`, each of which takes its next step while the others' are being evaluated.
+    """
+
+    def __init__(self, margin: Margin, rng: np.random.Generator, groups: int = 1) -> None:
+        self._margin, self._rng, self._groups, self._step = margin, rng, groups, 0.6
 
     def sample(self, seeds: Points, threshold: float, size: int) -> Job[Points]:
         """`size` points: the seeds, then a step of every chain at a time."""
         states = [seeds.take(self._rng.permutation(len(seeds))[:size])]
-        while (left := size - sum(map(len, states))) > 0:
-            last = states[-1].take(slice(left))
-            candidates = math.sqrt(1 - self._step**2) * last.u + self._step * self._rng.standard_normal(last.u.shape)
-            values = yield from self._margin.at(candidates)
-            accepted = values <= threshold
+        chains, left = len(states[0]), size - len(states[0])
+        ready = [states[0].take(rows) for rows in np.array_split(np.arange(chains), min(self._groups, chains))]
+        moving: deque[tuple[Points, Floats, Awaited]] = deque()
+        while left or moving:
+            while ready and left:
+                last = ready.pop(0).take(slice(left))
+                steps = self._step * self._rng.standard_normal(last.u.shape)
+                candidates, left = math.sqrt(1 - self._step**2) * last.u + steps, left - len(last)
+                moving.append((last, candidates, (yield from self._margin.started(candidates))))
+            last, candidates, awaited = moving.popleft()
+            accepted = (values := awaited()) <= threshold
             u, values = np.where(accepted[:, None], candidates, last.u), np.where(accepted, values, last.values)
             states.append(Points(u, values, last.ancestors))
-            gain = len(last) / (len(last) + 20)
+            ready.append(states[-1])
+            gain = len(last) / (len(last) * self._groups + 20)
             self._step = min(self._step * math.exp(gain * (accepted.mean() - TARGET_ACCEPTANCE)), 1.0)
         return Points(*(np.concatenate([getattr(s, key) for s in states]) for key in ("u", "values", "ancestors")))

@@ -12,7 +12,7 @@ from typing import Self
 
 from pydantic import Field
 
-from rtframe import Evaluator, Method, Result, Samples
+from rtframe import Case, Evaluator, Method, Result, Samples
 from rtframe_plugins.design_point.multistart import design_points
 from rtframe_plugins.design_point.report import surfaces_of
 from rtframe_plugins.design_point.surface import Surface
@@ -61,6 +61,10 @@ class ImportanceSampling(Method):
 
     def _limit(self, cheap: bool) -> int:
         return self.samples or (MOST_SAMPLES if self.target_cov else CHEAP_SAMPLES if cheap else COSTLY_SAMPLES)
+
+    def parallel_calls(self, case: Case) -> int:
+        """The search for design points takes some ten rounds, and the samples need take no longer."""
+        return math.ceil(min(self._limit(case.cheap), self.target_cov**-2 if self.target_cov else math.inf) / 10)
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         surfaces = surfaces_of(evaluator)

@@ -3,24 +3,28 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 from pydantic import Field
 
-from rtframe import Evaluator, Method, Result, Samples
+from rtframe import Case, Evaluator, Method, Result, Samples
+from rtframe_plugins.found import KeepsFindings
 from rtframe_plugins.lockstep import Job, drive, together
 from rtframe_plugins.monte_carlo.stored_samples import counted
 from rtframe_plugins.normal import generator, length, pf_of, unit
 from rtframe_plugins.rare_events.event import Event
 from rtframe_plugins.rare_events.failure_regions import SLACK, FailureRegions, burn_in, wide_samples
 from rtframe_plugins.rare_events.pilot import Pilot
-from rtframe_plugins.rare_events.subset_simulation import SubsetRun, subset_simulation
+from rtframe_plugins.rare_events.subset_simulation import LEVEL_PROBABILITY, SubsetRun, subset_simulation
 from rtframe_plugins.systems.bounds import Bounds, cornell
 
 CHEAP_SAMPLES, COSTLY_SAMPLES = 10_000, 1_000
+# Of chains, where calls are costly. The more there are, the fewer chains wait for a slow call.
+GROUPS = 25
 
 
-class Subset(Method):
+class Subset(KeepsFindings, Method):
     """Subset simulation: Markov chains lead from plain samples to failure, a factor of 10 in probability a level."""
 
     samples: int | None = Field(
@@ -30,10 +34,23 @@ class Subset(Method):
         description="the number of samples in each level; default 10000, or 1000 if a model is not vectorized",
     )
 
+    def prepared(self, case: Case) -> Self:
+        return self if case.cheap else self._having_found({"groups": GROUPS})
+
+    def resuming(self, earlier: Self) -> Self:
+        """A run whose chains moved as one group goes on so, since its stored points would not come up otherwise."""
+        return self._having_found(earlier._found)
+
+    def parallel_calls(self, case: Case) -> int:
+        return round(LEVEL_PROBABILITY * self._size(case.cheap)) * len(case.limit_states)
+
+    def _size(self, cheap: bool) -> int:
+        return self.samples or (CHEAP_SAMPLES if cheap else COSTLY_SAMPLES)
+
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
-        pilot = Pilot(evaluator, self.samples or (CHEAP_SAMPLES if evaluator.cheap else COSTLY_SAMPLES))
+        pilot, groups = Pilot(evaluator, self._size(evaluator.cheap)), self._found.get("groups", 1)
         names = evaluator.limit_states
-        jobs = (_solve(pilot, name, generator(evaluator.seed, 1, place)) for place, name in enumerate(names))
+        jobs = (_solve(pilot, name, generator(evaluator.seed, 1, place), groups) for place, name in enumerate(names))
         results = dict(zip(names, drive(evaluator, together(jobs)), strict=True))
         for name, result in results.items():
             if name in evaluator.systems and result.pf and "cornell_bounds" not in result.details:
@@ -53,9 +70,10 @@ def _bounds(kind: str, pf: float, members: list[Result]) -> dict[str, Bounds | N
     return {"cornell_bounds": (cornell(kind, pf, lower)[0], cornell(kind, pf, upper)[1]), "ditlevsen_bounds": None}
 
 
-def _solve(pilot: Pilot, name: str, rng: np.random.Generator) -> Job[Result]:
+def _solve(pilot: Pilot, name: str, rng: np.random.Generator, groups: int) -> Job[Result]:
     event, plain = pilot.event(name), pilot.result(name)
-    run = yield from subset_simulation(event, pilot.batch.u, event.read(pilot.batch.g), pilot.count, math.inf, rng)
+    values = event.read(pilot.batch.g)
+    run = yield from subset_simulation(event, pilot.batch.u, values, pilot.count, math.inf, rng, groups)
     if run.levels == 1 and len(run.hits):
         return replace(plain, details={**plain.details, "levels": 1})
     if not len(run.hits):

@@ -79,11 +79,12 @@ class SubsetRun:
 
 
 def subset_simulation(
-    margin: Margin, u: Floats, values: Floats, size: int, most_calls: float, rng: np.random.Generator
+    margin: Margin, u: Floats, values: Floats, size: int, most_calls: float, rng: np.random.Generator, groups: int = 1
 ) -> Job[SubsetRun]:
     """From these independent samples, with `size` points in each further level."""
     points, probability, levels = Points.independent(u, values), 1.0, 1
-    sampler, seeds_wanted = ConditionalSampler(margin, rng), max(round(LEVEL_PROBABILITY * min(size, len(u))), 1)
+    sampler = ConditionalSampler(margin, rng, groups)
+    seeds_wanted = max(round(LEVEL_PROBABILITY * min(size, len(u))), 1)
     while len(points.below(0)) < seeds_wanted and levels < MOST_LEVELS:
         if (threshold := _threshold(points.values, seeds_wanted)) is None:
             return SubsetRun(points, probability, levels, len(u), stalled=True)

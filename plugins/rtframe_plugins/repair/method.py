@@ -94,6 +94,9 @@ class Repair(Method):
     def extends(self, earlier: Self) -> bool:
         return (self.samples, self.step, self.controls()) == (earlier.samples, earlier.step, earlier.controls())
 
+    def parallel_calls(self, case: Case) -> int:
+        return self.samples or 1
+
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         search = AllowedLosses(evaluator, self.controls().get(AGE))
         allowed = {name: search.of(name) for name in evaluator.limit_states}

@@ -60,6 +60,10 @@ class Risk(KeepsFindings, Method):
     def warnings_in_advance(self) -> Sequence[str]:
         return self.hazard.warnings
 
+    def parallel_calls(self, case: Case) -> int:
+        """Most of the time, one of the three groups is finished and waits for the others."""
+        return min(2 * self.batch // 3, self.max_calls)
+
     def extends(self, earlier: Self) -> bool:
         placing = type(self).model_fields.keys() - AFTER_THE_ANALYSES
         return (

@@ -38,6 +38,9 @@ class TwoStep(Method):
             raise StudyError(f"give one for each limit state: {', '.join(case.limit_states)}", "resistance")
         return self
 
+    def parallel_calls(self, case: Case) -> int:
+        return self.samples
+
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         resistances, batch = self._resistances(evaluator), split.nudged(evaluator)
         columns = {

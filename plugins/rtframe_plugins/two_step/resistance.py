@@ -1,7 +1,7 @@
 """A case as FORM sees it in the second step: the load's variables, and last the fitted resistance."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,6 +66,10 @@ class ReducedEvaluator:
         self.systems: Mapping[str, tuple[str, tuple[str, ...]]] = {}
         self.joint = ReducedJoint(full.joint, loads, is_load, fitted)
         self._full, self._fitted = full, fitted
+
+    def submit(self, u: Floats) -> Callable[[], Batch]:
+        batch = self.evaluate(u)
+        return lambda: batch
 
     def evaluate(self, u: Floats) -> Batch:
         batch, (name,) = self._full.evaluate(self.joint.widened(u)), self.limit_states
