@@ -15,34 +15,35 @@ set -u
 study=${1:-examples/three_frames.toml}
 output=${2:-three_frames.h5}
 most_restarts=20
+seconds_to_stop=150    # less than the 180 of --signal
 
-messages=$(mktemp) || exit 1
-trap 'rm -f "$messages"' EXIT
+# Beside the result file, since rank 0 writes it and may be on another node.
+restarts=${SLURM_RESTART_COUNT:-0}
+status_file=$output.$SLURM_JOB_ID-$restarts.status
 
 # USR1 says that the time limit is near. scancel passes TERM to the ranks; srun itself would answer TERM with KILL.
-near_limit=false
-trap 'near_limit=true; interrupted=true; scancel --signal=TERM "$SLURM_JOB_ID"' USR1
+deadline=
+trap 'deadline=${deadline:-$((SECONDS + seconds_to_stop))}; scancel --signal=TERM "$SLURM_JOB_ID"' USR1
 
 # In the background, since bash holds back a trap until a foreground command ends.
-(
-    srun --kill-on-bad-exit=1 rtframe run "$study" -o "$output" --resume 2>&1 | tee "$messages"
-    exit "${PIPESTATUS[0]}"
-) &
+srun --kill-on-bad-exit=1 rtframe run "$study" -o "$output" --resume --status-file "$status_file" &
 run=$!
+running() { kill -0 "$run" 2>/dev/null; }
+while running && [[ -z $deadline || $SECONDS -lt $deadline ]]; do sleep 1; done
+if running; then status=1; else wait "$run"; status=$?; fi
 
-# A trap ends the wait early, while the ranks are still storing their work.
-interrupted=true
-while $interrupted; do
-    interrupted=false
-    wait "$run"
-    status=$?
-done
+# The file's status counts, since srun's tells only how the ranks were ended if one of them hung.
+if [[ -s $status_file ]]; then
+    read -r ending status < "$status_file"
+else
+    ending=unknown
+    echo "rtframe did not say how the run ended; any finished work is kept." >&2
+fi
+rm -f "$status_file"
 
-case $status in 0 | 2 | 3) exit "$status" ;; esac
-
-# A fault has the same status as a stop, even within the last minutes. Only the message tells them apart.
-if $near_limit && grep -q "error: stopped by SIGTERM" "$messages"; then
-    if ((${SLURM_RESTART_COUNT:-0} >= most_restarts)); then
+# With no word from rank 0, it was killed or it hangs. The next job may well get better nodes.
+if [[ -n $deadline && ($ending == stopped || $ending == unknown) ]]; then
+    if ((restarts >= most_restarts)); then
         echo "Not finished after $most_restarts restarts; submit the job again to go on." >&2
     elif scontrol requeue "$SLURM_JOB_ID"; then
         echo "Stopped ahead of the time limit, and requeued." >&2

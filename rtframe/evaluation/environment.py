@@ -1,4 +1,11 @@
-"""The environment variables of MPI launchers and of threaded maths libraries."""
+"""The environment variables of MPI launchers and of threaded maths libraries.
+
+Open MPI's mpiexec   OMPI_COMM_WORLD_RANK and _SIZE       its manual, "Environment variables set for MPI applications"
+mpirun_rsh           MV2_COMM_WORLD_RANK and _SIZE        MVAPICH's mpispawn.c
+Hydra                PMI_RANK and _SIZE, or PMI_ID alone  MPICH's pmip_cb.c; Intel MPI and MVAPICH use it too
+srun                 SLURM_PROCID, SLURM_STEP_NUM_TASKS   Slurm's env.c, and its plugins pmi2, pmix and cray_shasta
+Cray PALS            PALS_RANKID, and not always a size
+"""
 
 import os
 import time
@@ -27,6 +34,7 @@ _SECONDS_FOR_RANK_0_TO_REPORT = 5
 class _Launch:
     rank: int
     size: int | None
+    by_srun: bool = False
 
 
 def _number(*names: str) -> int | None:
@@ -40,27 +48,31 @@ def _launch() -> _Launch:
             return _Launch(_number(f"{prefix}_RANK") or 0, size)
     if "PMI_PORT" in os.environ and (rank := _number("PMI_ID")) is not None:
         return _Launch(rank, None)
+    # What srun's own PMI or PMIx sets adds nothing to the step's variables, and may be left from an outer step.
     tasks = _number("SLURM_STEP_NUM_TASKS")
-    # What Slurm's own PMI sets adds nothing to the step's variables, and may be left from an outer step.
-    is_slurms = tasks and "PMI_JOBID" in os.environ and "MPI_LOCALRANKID" not in os.environ
-    if not is_slurms and (_number("PMI_RANK", "PMI_SIZE") is not None):
+    pmi_is_sruns = tasks and "PMI_JOBID" in os.environ and "MPI_LOCALRANKID" not in os.environ
+    if not pmi_is_sruns and _number("PMI_RANK", "PMI_SIZE") is not None:
         return _Launch(_number("PMI_RANK") or 0, _number("PMI_SIZE"))
-    is_slurms = tasks and os.environ.get("PMIX_NAMESPACE", "slurm.").startswith("slurm.")
-    if not is_slurms and (rank := _number("PMIX_RANK", "PALS_RANKID")) is not None:
+    pmix_is_sruns = tasks and os.environ.get("PMIX_NAMESPACE", "slurm.").startswith("slurm.")
+    if not pmix_is_sruns and (rank := _number("PMIX_RANK", "PALS_RANKID")) is not None:
         return _Launch(rank, None)
     if tasks and not _is_apart_from_step():
-        return _Launch(_number("SLURM_PROCID") or 0, tasks)
+        return _Launch(_number("SLURM_PROCID") or 0, tasks, by_srun=True)
     return _Launch(0, 1)
 
 
 def _is_apart_from_step() -> bool:
-    """Whether this is a command typed into `srun --pty bash`, for which MPI would await the other tasks for ever."""
-    task = _number("SLURM_TASK_PID")
-    if not task or "SLURM_PTY_PORT" not in os.environ:
+    """Whether this process only inherits a step's variables, so that no other task will ever join it."""
+    if not (task := _number("SLURM_TASK_PID")):
         return False
     try:
-        # Only task 0 has the terminal, and only an interactive shell gives each command a process group.
-        return Path(f"/proc/{task}/fd/0").readlink().is_relative_to("/dev/pts") and os.getpgid(task) != os.getpgrp()
+        # A batch script that was submitted from within a step.
+        if b"/slurm_script\0" in Path(f"/proc/{task}/cmdline").read_bytes():
+            return True
+        # A command typed into `srun --pty bash`. Only task 0 has the terminal, and only an interactive shell gives
+        # each command a process group.
+        has_terminal = Path(f"/proc/{task}/fd/0").readlink().is_relative_to("/dev/pts")
+        return "SLURM_PTY_PORT" in os.environ and has_terminal and os.getpgid(task) != os.getpgrp()
     except OSError:
         return False
 
@@ -88,11 +100,17 @@ def refuse_unconnected_ranks(library: str) -> None:
     if launch.rank:
         # A launcher may kill every rank when the first one fails, and only rank 0 prints the error.
         time.sleep(_SECONDS_FOR_RANK_0_TO_REPORT)
-    cure = "Use that library's own mpiexec, or build mpi4py for the launcher's"
-    raise RunError(
-        f"the launcher started {launch.size or 'several'} ranks, but MPI sees only one: the MPI libraries of the "
-        f"launcher and of mpi4py ({library}) differ. {cure}"
-    )
+    if launch.by_srun:
+        cause = (
+            f"srun did not connect them in a way that {library} knows. Choose its type from `srun --mpi=list`, "
+            "such as `srun --mpi=pmix` for Open MPI or `srun --mpi=pmi2` for MPICH"
+        )
+    else:
+        cause = (
+            f"the MPI libraries of the launcher and of mpi4py ({library}) differ. Use that library's own mpiexec, "
+            "or build mpi4py for the launcher's"
+        )
+    raise RunError(f"the launcher started {launch.size or 'several'} ranks, but MPI sees only one: {cause}")
 
 
 def rank_variables() -> dict[str, str]:
