@@ -19,7 +19,6 @@ WITH_OPEN_MPI = [
 ]
 OPEN_MPIEXEC = [
     *(*WITH_OPEN_MPI, f"{_OPEN_MPI}/bin/mpiexec", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"),
-    *("--prtemca", "oob_tcp_if_include", "lo"),
 ]
 RUN = ["rtframe", "run", "study.toml", "-o", "out.h5"]
 SAMPLES = 60
