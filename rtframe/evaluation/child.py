@@ -41,7 +41,7 @@ class Child:
 
     def __init__(self, server: Callable[[], object], capture_output: bool, variables: Mapping[str, str] = {}) -> None:
         self.calls, self.started, self.busy = 0, time.monotonic(), False
-        self.memory = 0
+        self._killed, self.memory = False, 0
         """Bytes resident after the last call."""
         self._output = tempfile.TemporaryFile("a+b", buffering=0) if capture_output else None  # noqa: SIM115
         self._connection, theirs = Pipe()
@@ -117,8 +117,11 @@ class Child:
 
     def kill(self) -> None:
         """End the child and all that it started. Safe while another thread is in `call`."""
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._process.pid, signal.SIGKILL)
+        # Only once, since its number may then go to another process.
+        if not self._killed:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._killed = True
         self._process.wait()
 
     def close(self) -> None:

@@ -90,7 +90,10 @@ class Mail:
         with self._lock:
             self._sending = [each for each in self._sending if not each[0].Test()]
             while (data := self._arrived()) is None:
-                if (message := self.comm.Improbe(status=self._status)) is None:
+                # Twice, since a probe may first look at what has arrived, and only then let more arrive.
+                if (
+                    message := self.comm.Improbe(status=self._status) or self.comm.Improbe(status=self._status)
+                ) is None:
                     return None
                 rank, buffer = self._status.source, bytearray(self._status.Get_count(self._byte))
                 self._arriving[rank].append((message.Irecv([buffer, self._byte]), buffer))

@@ -76,6 +76,8 @@ class MpiPool(LocalPool):
         super().__init__(comm.size)
         self._joining, self._say, self._noted_absent = world.Joining(comm), say, False
         self._mail: Mail | None = None
+        # Already now, so that it is ready when the other ranks are.
+        self._process = WorkerProcess(rank_variables())
         self._hosts = {0: socket.gethostname()}
         self._cases: list[_Cases] = []
         self._loaded, self._count = [0] * self.size, 0
@@ -107,7 +109,9 @@ class MpiPool(LocalPool):
         if not self._threads:
             # A model that holds Python's interpreter lock here would keep the coordinator from the other ranks.
             apart = not all(use.isolate for problem in problems.values() for use in problem.models)
-            self._threads = [WorkerThread(0, WorkerProcess(rank_variables()) if apart else Worker(), self.inbox)]
+            self._threads = [WorkerThread(0, self._process if apart else Worker(), self.inbox)]
+            if not apart:
+                self._process.discard()
         self._cases.append(_Cases(cloudpickle.dumps(problems)))
         self._threads[0].orders.put(self._cases[-1].problems)
         if self._mail:
@@ -159,6 +163,7 @@ class MpiPool(LocalPool):
         if not isinstance(outcome, Results | StudyError | RunError | KeyboardInterrupt):
             outcome = RunError(f"rank 0 failed: {describe(outcome)}")
         self._cases = []
+        self._process.discard()
         if not (self._joining.wait_or_give_up() and (mail := self.mail())):
             self._note_absent()
             return

@@ -88,6 +88,10 @@ class WorkerProcess:
             raise RunError("the run has stopped")
         self._child, self._sent = Child(Worker, capture_output=False, variables=self._variables), 0
 
+    def discard(self) -> None:
+        self._closed = True
+        self._child.kill()
+
     def close(self) -> None:
         self._closed = True
         self._child.close()
