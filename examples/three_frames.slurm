@@ -21,6 +21,10 @@ seconds_to_stop=150    # less than the 180 of --signal
 restarts=${SLURM_RESTART_COUNT:-0}
 status_file=$output.$SLURM_JOB_ID-$restarts.status
 
+# Use up the step numbers of the earlier attempts. MPICH 5 names its shared memory by the numbers of the job and the
+# step, and cannot start on what a killed attempt left under that name.
+for ((step = 0; step < restarts; step++)); do srun --nodes=1 --ntasks=1 --mpi=none true; done
+
 # USR1 says that the time limit is near. scancel passes TERM to the ranks; srun itself would answer TERM with KILL.
 deadline=
 trap 'deadline=${deadline:-$((SECONDS + seconds_to_stop))}; scancel --signal=TERM "$SLURM_JOB_ID"' USR1

@@ -16,6 +16,8 @@ HOST = socket.gethostname().partition(".")[0]
 PROGRAMS = ["munged", "mungekey", "slurmctld", "slurmd", "srun", "setpriv"]
 CONFIGURATION = """
 ClusterName=private
+# New job numbers each time, since MPICH names its shared memory by them, and a killed job leaves that behind.
+FirstJobId={first_job}
 SlurmctldHost={host}({address})
 SlurmctldPort={ports[0]}
 SlurmdPort={ports[1]}
@@ -84,7 +86,9 @@ def running(set_variable):
         address = socket.gethostbyname(socket.gethostname())
         with socket.create_server((address, 0)) as first, socket.create_server((address, 0)) as second:
             ports = first.getsockname()[1], second.getsockname()[1]
-        (home / "slurm.conf").write_text(CONFIGURATION.format(host=HOST, address=address, ports=ports, home=home))
+        first_job = 1 + time.time_ns() % 50_000_000
+        text = CONFIGURATION.format(host=HOST, address=address, ports=ports, home=home, first_job=first_job)
+        (home / "slurm.conf").write_text(text)
         set_variable("SLURM_CONF", str(home / "slurm.conf"))
 
         def start(*command):

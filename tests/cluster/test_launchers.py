@@ -1,5 +1,6 @@
 """Every way to start a run on a cluster gives one run, with the numbers of a serial one."""
 
+import contextlib
 import os
 import shlex
 import subprocess
@@ -19,6 +20,7 @@ from pathlib import Path
 
 def f(period):
     if name := os.environ.get("RANK_VARIABLE"):
+        os.environ["OMPI_MCA_btl_sm_backing_directory"] = os.getcwd()  # or a child leaves a file in /dev/shm
         from mpi4py import MPI
         Path(f"{os.environ[name]} {MPI.COMM_WORLD.rank} {MPI.get_vendor()[0]}.rank").touch()
         while len(list(Path().glob("*.rank"))) < 2:
@@ -61,16 +63,19 @@ def serial_opensees(tmp_path_factory):
 
 def at_a_terminal(command, typed=""):
     ours, theirs = os.openpty()
-    try:
-        streams = {"stdin": theirs, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        shell = {"SHELL": "/bin/sh", "HISTFILE": os.devnull}
-        process = subprocess.Popen(["setsid", "--ctty", *command], env=os.environ | shell, text=True, **streams)
-        os.write(ours, f"{typed}; exit\n".encode() if typed else b"")
-        done = finish(process)
-    finally:
-        os.close(ours)
-        os.close(theirs)
-    assert done.returncode == 0, done.stdout
+    streams = {"stdin": theirs, "stdout": theirs, "stderr": theirs}
+    shell = {"SHELL": "/bin/sh", "HISTFILE": os.devnull, "PS1": "typed# "}
+    process = subprocess.Popen(["setsid", "--ctty", *command], env=os.environ | shell, **streams)
+    os.close(theirs)
+    screen = b""
+    with contextlib.suppress(OSError), os.fdopen(ours, "r+b", buffering=0) as terminal:
+        while more := terminal.read(4096):
+            screen += more
+            # At the prompt, since srun drops what was typed before it.
+            if typed and b"typed# " in screen:
+                terminal.write(f"{typed}; exit\n".encode())
+                typed = ""
+    assert finish(process).returncode == 0, screen.decode()
 
 
 def seen(folder):
