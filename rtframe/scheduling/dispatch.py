@@ -17,8 +17,6 @@ SECONDS_BETWEEN_REVIEWS = 0.25
 # A task is overdue after so many times the longest one so far, and after so many times the patience.
 OVERDUE_AFTER_LONGEST, OVERDUE_AFTER_PATIENCE, FIRST_OVERDUE_AFTER_PATIENCE = 3, 1.5, 15
 LOST_AFTER_PATIENCE = 6
-# A sample that hangs everywhere must not take all the workers.
-MOST_LIVE_HOLDERS = 3
 
 
 class Source(Protocol):
@@ -76,7 +74,7 @@ class Dispatcher:
                         sent.append((worker, self._control()))
                 elif assignment := retries.next_for(worker, urgent=False) or source.next_assignment(bool(queued)):
                     sent.append((worker, assignment))
-                elif not retries.pending:
+                elif not (retries.pending or self._to_copy):
                     break
             for worker, assignment in sent:
                 self._send(worker, assignment, now)
@@ -84,11 +82,9 @@ class Dispatcher:
     def _use_idle(self, now: float) -> None:
         health, retries = self._health, self._retries
         idle = [worker for worker in self._free[0] if worker in health.active]
-        if len(idle) == len(health.active) and (found := retries.at_standstill(idle)):
-            self._send(found[1], found[0], now)
-            return
-        for worker in (each for each in idle if not health.is_doubted(each)):
-            if assignment := retries.next_for(worker, urgent=True) or self._copy_for(worker):
+        planned = retries.at_standstill(idle) if idle and len(idle) == len(health.active) else {}
+        for worker in (each for each in idle if not (health.control and health.is_doubted(each))):
+            if assignment := planned.get(worker) or retries.next_for(worker, urgent=True) or self._copy_for(worker):
                 self._send(worker, assignment, now)
             elif retries.awaits_control(worker) and health.may_take_control(worker, now):
                 self._send(worker, self._control(), now)
@@ -99,7 +95,7 @@ class Dispatcher:
 
     def _copy_for(self, worker: int) -> Assignment | None:
         host, hosts = self._pool.host, self._health.hosts.keys()
-        self._to_copy = [each for each in self._to_copy if not each.settled]
+        self._to_copy = [each for each in self._to_copy if each.holders and not each.settled]
         for assignment in self._to_copy:
             if host(worker) in (hosts - set(map(host, assignment.holders)) or {host(worker)}):
                 self._to_copy.remove(assignment)
@@ -109,6 +105,7 @@ class Dispatcher:
     def _send(self, worker: int, assignment: Assignment, now: float) -> None:
         if not self._held[worker]:
             self._since[worker] = now
+            self._health.began(worker)
         self._held[worker].append(assignment)
         assignment.holders.add(worker)
         self._regroup(worker)
@@ -131,7 +128,7 @@ class Dispatcher:
     def finished(self, event: Finished) -> None:
         worker, attempt, health, now = event.worker, event.attempt, self._health, self._clock.now()
         assignment = self._held[worker].popleft()
-        assignment.holders.remove(worker)
+        assignment.holders.discard(worker)
         seconds, self._since[worker] = now - self._since[worker], now
         if worker in health.missing:
             health.set_missing(health.missing - {worker})
@@ -148,6 +145,7 @@ class Dispatcher:
             if attempt.sound:
                 self._longest = max(self._longest or 0.0, seconds)
             self._take(assignment, event)
+        health.began(worker)
         self._regroup(worker)
 
     def _take(self, assignment: Assignment, event: Finished) -> None:
@@ -157,13 +155,13 @@ class Dispatcher:
         if attempt.failure is None:
             self._retries.succeeded(assignment)
             return
-        if attempt.outcome and assignment.holders:
-            # Their copies hold the rows that are now done, too.
-            self._retries.succeeded(assignment)
-            assignment = Assignment(attempt.failure.task, assignment.request)
+        # The next try must not wait for those that are overdue with it.
+        while assignment.holders:
+            held = self._held[assignment.holders.pop()]
+            held[held.index(assignment)] = Assignment(assignment.task, settled=True)
         if not attempt.sound:
-            self._health.failed(worker)
-        self._retries.failed(assignment, worker, attempt.failure)
+            self._health.failed(worker, attempt.failure)
+        self._retries.failed(assignment, worker, attempt.failure, attempt.seconds)
 
     def _accept(self, assignment: Assignment, failure: Failure) -> None:
         if isinstance(failure.outcome, Exception):
@@ -181,19 +179,24 @@ class Dispatcher:
         if self._longest is not None:
             limit = max(OVERDUE_AFTER_LONGEST * self._longest, OVERDUE_AFTER_PATIENCE * self._patience)
         late = sorted((each for each in busy if now - self._since[each] > limit), key=self._since.__getitem__)
-        overdue.update(late if self._longest is not None else late[:1])
+        if self._longest is None:
+            # With nothing to compare with, all may be just slow, so only one task at a time is copied.
+            first = next((self._held[each][0] for each in late if not self._held[each][0].settled), None)
+            late = [each for each in late if self._held[each][0].settled or self._held[each][0] is first]
+        overdue.update(late)
         unloaded = {worker for worker in workers if self._loaded[worker] < self._cases}
         health.set_missing(overdue | (unloaded if now - self._cases_sent_at > self._patience else set()))
         if all(pool.silence(worker) > LOST_AFTER_PATIENCE * self._patience for worker in workers):
             raise RunError("no rank is left that both answers and works; continue with --resume")
 
-        held = {assignment: None for worker in sorted(overdue) for assignment in self._held[worker]}
+        held = {each: each.holders - self._silent for worker in sorted(overdue) for each in self._held[worker]}
         self._to_copy = [
             each
-            for each in held
+            for each, live in held.items()
             if not (each.settled or each.is_control)
             and each.holders <= overdue
-            and len(each.holders - self._silent) < MOST_LIVE_HOLDERS
+            # Ever more slowly, so that a sample that hangs everywhere does not take all the workers.
+            and all(now - self._since[worker] > limit * 2 ** (len(live) - 1) for worker in live)
         ]
         for worker in sorted((overdue & self._silent) - self._named):
             self._named.add(worker)

@@ -23,8 +23,12 @@ FAULTS_KEPT_AT_A_SUCCESS = 0.9
 class Record:
     """Of one worker. Its times are numbers of outcomes, counted over all the workers."""
 
+    began: int = 0
+    """Its present task."""
     last_success: int = 0
     last_failure: int = 0
+    last_kind: str | None = None
+    """Of that failure."""
     failures_in_a_row: int = 0
     failed_controls: int = 0
     """In a row."""
@@ -43,40 +47,51 @@ class Health:
         self.retired: set[int] = set()
         self.missing: set[int] = set()
         self.active = set(range(pool.size))
-        """Neither retired nor missing."""
+        """Those that can be counted on: not retired, not missing, and not failing the control."""
         self.hosts: Counter[str] = Counter()
         """Of the active workers."""
         self.control: Points | None = None
-        self.time = self._last_success = 0
+        self.time = self._success_began = 0
         self._control_seconds = math.inf
 
     def set_missing(self, workers: set[int]) -> None:
         """Those that cannot be waited for just now."""
-        self.missing, self.active = workers, set(range(self._pool.size)) - self.retired - workers
+        passing = {worker for worker, record in enumerate(self.records) if not record.failed_controls}
+        self.missing, self.active = workers, passing - self.retired - workers
         self.hosts = Counter(map(self._pool.host, self.active))
+
+    def began(self, worker: int) -> None:
+        self.records[worker].began = self.time
 
     def succeeded(self, worker: int, point: Points, seconds_each: float) -> None:
         record = self.records[worker]
-        record.last_success = self._last_success = self.time = self.time + 1
-        record.failures_in_a_row = record.failed_controls = 0
+        record.last_success = self.time = self.time + 1
+        self._success_began = max(self._success_began, record.began)
+        record.failures_in_a_row = 0
+        if record.failed_controls:
+            record.failed_controls = 0
+            self.set_missing(self.missing)
         record.recent_faults *= FAULTS_KEPT_AT_A_SUCCESS
         if seconds_each < self._control_seconds:
             self.control, self._control_seconds = point, seconds_each
 
-    def failed(self, worker: int) -> None:
+    def failed(self, worker: int, failure: Failure) -> None:
         record = self.records[worker]
+        record.last_kind = failure.kind
         record.last_failure = self.time = self.time + 1
         record.failures_in_a_row += 1
 
     def failed_control(self, worker: int, failure: Failure, now: float) -> None:
         record, others_succeed = self.records[worker], self._others_succeeded_since(worker)
-        self.failed(worker)
+        self.failed(worker, failure)
         record.failed_controls += 1
+        self.set_missing(self.missing)
         record.next_control = now + self._pause * min(record.failed_controls, 10)
         # While all fail, the cause may be one that passes, such as a file server's, and none is retired.
         if others_succeed:
             self.blame(worker, failure.reason)
-        if all(self.records[each].failed_controls >= CONTROLS_BEFORE_GIVING_UP for each in self.active | {worker}):
+        left = set(range(self._pool.size)) - self.retired - self.missing
+        if all(self.records[each].failed_controls >= CONTROLS_BEFORE_GIVING_UP for each in left):
             if isinstance(failure.outcome, StudyError):
                 raise failure.outcome
             raise RunError(
@@ -85,7 +100,8 @@ class Health:
             )
 
     def _others_succeeded_since(self, worker: int) -> bool:
-        return self._last_success > self.records[worker].last_failure
+        """At a task that they began after its last failure."""
+        return self._success_began >= self.records[worker].last_failure
 
     def is_doubted(self, worker: int) -> bool:
         record = self.records[worker]

@@ -7,6 +7,7 @@ succeeded at something since. Until then it is neither stored nor shown to the m
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 from rtframe.evaluation.reasons import was_killed
 from rtframe.scheduling.health import Health
@@ -22,6 +23,7 @@ class Try:
     worker: int
     time: int
     failure: Failure
+    seconds: float
 
 
 @dataclass(eq=False)
@@ -48,14 +50,14 @@ class Retries:
         self._queues: dict[int | None, dict[Assignment, None]] = defaultdict(dict)
         """Those that need another try, by the worker of their first."""
 
-    def failed(self, assignment: Assignment, worker: int, failure: Failure) -> None:
+    def failed(self, assignment: Assignment, worker: int, failure: Failure, seconds: float) -> None:
         self._compare(assignment, failure.count)
         self.pending[assignment] = None
         if any(each.failure.count < failure.count for each in assignment.tries):
             self._health.blame(worker, failure.reason)
         elif worker not in self._health.retired:
             assignment.task = failure.task
-            assignment.tries.append(Try(worker, self._health.time, failure))
+            assignment.tries.append(Try(worker, self._health.time, failure, seconds))
             self._failed_on[worker][assignment] = None
         self._judge(assignment)
 
@@ -114,7 +116,8 @@ class Retries:
     def _conclude(self, assignment: Assignment, tries: list[Try]) -> None:
         if tries and not assignment.settled:
             self._settle(assignment)
-            self._accept(assignment, tries[-1].failure)
+            # If they differ, the one that got furthest has the sample's own reason.
+            self._accept(assignment, max(tries, key=lambda each: each.seconds).failure)
 
     def _settle(self, assignment: Assignment) -> None:
         assignment.settled = True
@@ -153,23 +156,30 @@ class Retries:
         lone = len(self._health.active) == 1
         return any(not each.settled and (lone or len(each.tries) > 1) for each in self._failed_on.get(worker, ()))
 
-    def at_standstill(self, idle: list[int]) -> tuple[Assignment, int] | None:
-        """Nothing else is to be done. Settles what needs no more tries, and gives the next try that would help."""
-        health = self._health
-        for assignment in list(self.pending):
-            tries, killed = assignment.tries, _was_killed(assignment)
-            if not tries or assignment.holders:
-                continue
+    def at_standstill(self, idle: list[int]) -> dict[int, Assignment]:
+        """Nothing else is to be done. Settles what needs no more tries, and gives the tries that would help."""
+        health, planned = self._health, dict[int, Assignment]()
+        for assignment in [each for each in self.pending if each.tries and not each.holders]:
             if health.control:
                 # With no other worker to compare, a control after every single failure would only cost time.
-                if len(health.records) == 1 and not killed and not health.is_doubted(0):
-                    self._conclude(assignment, tries)
-                continue
-            untried = [each for each in idle if not health.records[each].last_failure] * (len(tries) < MOST_TRIES)
-            if workers := untried or idle * (killed and len(tries) < TRIES_AFTER_A_KILL):
-                return assignment, max(workers, key=lambda worker: self._is_new(assignment, worker))
-            self._conclude(assignment, tries)
-        return None
+                if len(health.records) == 1 and not (_was_killed(assignment) or health.is_doubted(0)):
+                    self._conclude(assignment, assignment.tries)
+            elif not (workers := self._worth_a_try(assignment, idle)):
+                self._conclude(assignment, assignment.tries)
+            elif workers := [each for each in workers if each not in planned]:
+                planned[max(workers, key=partial(self._is_new, assignment))] = assignment
+            if len(planned) == len(idle):
+                break
+        return planned
+
+    def _worth_a_try(self, assignment: Assignment, workers: list[int]) -> list[int]:
+        """While nothing has succeeded: those that have not failed in the same way."""
+        tries = assignment.tries
+        if _was_killed(assignment) and len(tries) < TRIES_AFTER_A_KILL:
+            return workers
+        kinds, tried = {each.failure.kind for each in tries}, {each.worker for each in tries}
+        others = [each for each in workers if each not in tried and self._health.records[each].last_kind not in kinds]
+        return others if len(tries) < MOST_TRIES else []
 
 
 def _was_killed(assignment: Assignment) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import asdict, dataclass
 
 from rtframe.base.arrays import Floats, Integers
@@ -74,6 +75,11 @@ class Failure:
     count: float
     """Of failed evaluations. An error counts as infinitely many."""
     reason: str
+
+    @property
+    def kind(self) -> str:
+        """The reason without its numbers, which differ from sample to sample."""
+        return re.sub(r"[-+.e]*\d+", "", self.reason)
 
 
 @dataclass(frozen=True)
