@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 GRAVITY = 9.80665
+# In one section. OpenSees copies them into arrays of this length, and writes past their end with no check.
+MOST_FIBRES = 10_000
 
 
 def preload_libraries() -> None:

@@ -6,10 +6,12 @@ from typing import Annotated, Literal, Self, TypeVar
 from pydantic import AfterValidator, Field, model_validator
 
 from rtframe import Schema, StudyError
+from rtframe_models.opensees.runtime import MOST_FIBRES
 from rtframe_models.rc_frame.section import Section
 
 SHORTEST_CLEAR_LENGTH = 100
 LEAST_CLEAR_SHARE = 0.1
+COVER_LAYERS = 2
 
 T = TypeVar("T", str, float)
 
@@ -81,6 +83,11 @@ class Mesh(Schema):
     strips: int = Field(1, ge=1, le=50, description="core fibres across the width; 1 is exact in 2D")
     points: int = Field(5, ge=3, le=10, description="Gauss-Lobatto points along a member")
 
+    def most_strips(self, section: Section, fineness: int = 1) -> int:
+        """That OpenSees has room for, beside the bars and the cover at the side and at both faces."""
+        room = MOST_FIBRES - len(section.bar_rows()) - 2 * COVER_LAYERS * fineness
+        return room // (self.layers * fineness) - 1
+
 
 class Frame(Schema):
     bays: list[Length] = Field(min_length=1, description="mm, the span of each bay")
@@ -117,6 +124,13 @@ class Frame(Schema):
             if self.members == "fibres" and (keys := section.hinge_keys()):
                 raise StudyError(
                     'fibres need no hinge; remove this, or set members = "hinges"', f"sections.{name}.{keys[0]}"
+                )
+            has_fibres = self.members == "fibres" and not self.materials.elastic
+            if has_fibres and self.mesh.strips > (most := self.mesh.most_strips(section)):
+                raise StudyError(
+                    f"with {self.mesh.layers} layers this gives the section {name} over {MOST_FIBRES:,} fibres, past "
+                    f"which OpenSees gives wrong forces; use {most} or fewer, since 1 is exact in a plane frame",
+                    "mesh.strips",
                 )
         if self.members == "hinges" and self.materials.elastic:
             raise StudyError('hinges are not elastic; remove this, or members = "hinges"', "materials.elastic")

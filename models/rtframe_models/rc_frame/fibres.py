@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.structure import Variant
 from rtframe_models.rc_frame.concrete import Concrete, confined, half_strength_strain, unconfined
-from rtframe_models.rc_frame.description import Frame, Materials, Mesh
+from rtframe_models.rc_frame.description import COVER_LAYERS, Frame, Materials, Mesh
 from rtframe_models.rc_frame.inputs import Inputs
 from rtframe_models.rc_frame.layout import Member
 from rtframe_models.rc_frame.section import MM, MPA, Section
@@ -14,7 +14,6 @@ from rtframe_models.rc_frame.section import MM, MPA, Section
 ELEMENT_ITERATIONS = 50
 # Of work, in kN m. A looser one leaves more noise in the element forces than the solver allows.
 LOOSEST_ELEMENT_TOLERANCE, TIGHTEST_ELEMENT_TOLERANCE = 1e-10, 1e-16
-COVER_LAYERS = 2
 # Concrete07 divides by its tensile strength, so "none" has to be a small share of the real one.
 NO_TENSION = 1e-5
 PRECRACKING = 20
@@ -64,9 +63,11 @@ def define_section(
 
     edge, core_width = section.core_depth * MM / 2, section.core_width * MM
     layers, cover_layers = mesh.layers * variant.fineness, COVER_LAYERS * variant.fineness
+    # A restart's thinner layers may leave room for fewer strips, whose number changes nothing in a plane.
+    strips = min(mesh.strips, mesh.most_strips(section, variant.fineness))
     # By default OpenSees moves the member's axis to the centroid of the fibre areas, which unequal bars shift.
     ops.section("Fiber", tag, "-noCentroid")
-    ops.patch("rect", core, layers, mesh.strips, -edge, 0.0, edge, core_width)
+    ops.patch("rect", core, layers, strips, -edge, 0.0, edge, core_width)
     ops.patch("rect", cover, layers, 1, -edge, core_width, edge, width)
     ops.patch("rect", cover, cover_layers, 1, edge, 0.0, depth / 2, width)
     ops.patch("rect", cover, cover_layers, 1, -depth / 2, 0.0, -edge, width)

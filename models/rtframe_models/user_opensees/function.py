@@ -51,6 +51,7 @@ class Function:
             for name in sys.modules.keys() - loaded:
                 if isinstance(getattr(sys.modules[name], "__loader__", None), Sources):
                     _forget(name)
+        interceptor.fibres.require_few()
         try:
             storeys = [(float(height), [int(node) for node in nodes]) for height, nodes in returned]
         except (TypeError, ValueError):

@@ -11,6 +11,7 @@ from typing import Any
 
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.user_opensees.constraints import Constraints, Handler
+from rtframe_models.user_opensees.fibre_count import FibreCount
 from rtframe_models.user_opensees.messages import Remarks
 from rtframe_models.user_opensees.patterns import Pattern
 
@@ -109,6 +110,8 @@ class Overrides:
 class Interceptor:
     """Passes each command on, and keeps track of the patterns, the damping and the constraints."""
 
+    KEY = "function"
+
     def __init__(self, metres: float, replaced_damping: tuple[str, ...] = ()) -> None:
         """`metres` is the model's unit of length."""
         self._metres = metres
@@ -118,6 +121,7 @@ class Interceptor:
         self.commands = 0
         self.last_command = ""
         self.stderr = _StderrCopy()
+        self.fibres = FibreCount(self.KEY)
         self.start_model()
 
     def start_model(self) -> None:
@@ -148,6 +152,7 @@ class Interceptor:
             self.damping[kind] = self.place()
             if kind in self._replaced_damping:
                 return None
+        self.fibres.add(name, arguments, self.place)
         self.commands += name != "wipe"
         answer = self._send(name, arguments)
         self._note(name, arguments)

@@ -50,6 +50,7 @@ class Script:
             _on_exit(lambda: f"{interceptor.place()}: {interceptor.refusal()}"),
         ):
             drew = RUNNERS[self.path.suffix.lower()](scratch, interceptor, inputs)
+        interceptor.fibres.require_few()
         if not ops.getEleTags():
             end = f"before {interceptor.stopped_at}" if interceptor.stopped_at else "when it is run"
             raise ScriptError(f"{self.path.name} builds no element {end}; name the script that you run yourself")

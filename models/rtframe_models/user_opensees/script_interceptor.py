@@ -32,6 +32,8 @@ class Stop(BaseException):
 class ScriptInterceptor(Interceptor):
     """Also drops the script's output, holds back its excitation, and raises Stop at its lateral analysis."""
 
+    KEY = "script"
+
     def __init__(self, overrides: Overrides) -> None:
         self.overrides = overrides
         self.stopped_at = ""
