@@ -16,10 +16,12 @@ from rtframe.contract.registry import Registry
 from rtframe.contract.result import designs_in
 from rtframe.evaluation.margins import add_systems, limit_state_margins
 from rtframe.expressions.expression import Expression
-from rtframe.results.criteria import Changes, Criteria, case_documents, changed_criteria, criteria_of, require_unswept
+from rtframe.results.criteria import Changes, Criteria, changed_criteria, criteria_of, require_unswept
 from rtframe.results.thresholds import parts_the_rows, threshold
 from rtframe.storage.contents import Contents
-from rtframe.storage.weights import Marked, cheap_row_limit, weights_of
+from rtframe.storage.documents import case_documents
+from rtframe.storage.row_limit import RowLimit
+from rtframe.storage.weights import Marked, weights_of
 from rtframe.study.paths import Document
 
 _NO_ROWS = Batch(np.zeros(0, np.int64), np.zeros((0, 0)), {}, {}, {}, {}, {})
@@ -113,7 +115,7 @@ class Archive:
         rows, weights = self.rows(number), self.contents.cases[number].weights
         # None are stored for an unfinished case, nor in older files.
         if weights is None and len(rows) and self._samples_plainly(number):
-            limit = cheap_row_limit(len(self.contents.own_cases), len(rows.variables))
+            limit = RowLimit(self.contents, number, len(rows.variables)).of(rows)
             results = self.contents.cases[number].results
             weights = weights_of(rows, [Marked(0, results[0].calls if results else 2**62)], limit)
         return np.full(len(rows), np.nan) if weights is None else weights.along(rows)

@@ -8,10 +8,7 @@ from typing import Any
 from rtframe.base.errors import StudyError, located, suggest
 from rtframe.base.schema import validate
 from rtframe.contract.batch import Systems
-from rtframe.contract.result import plain
 from rtframe.expressions.expression import Expression
-from rtframe.storage.contents import Contents
-from rtframe.study import sweep
 from rtframe.study.limits import limits_of
 from rtframe.study.paths import Document
 from rtframe.study.spec import LimitsSpec
@@ -45,23 +42,6 @@ class Criteria:
             if system != stored.systems.get(name) or set(system[1]) & set(changed):
                 changed.append(name)
         return changed
-
-
-def case_documents(contents: Contents) -> list[Document]:
-    """The tables of each of the study's own cases."""
-    cases = sweep.cases({**contents.study, "sweep": _with_ranges(contents.study["sweep"])})
-    if [plain(case) for case, _ in cases] != [case.case for case in contents.own_cases]:
-        raise StudyError("the stored study does not give the stored cases, so this file is damaged")
-    return [document for _, document in cases]
-
-
-def _with_ranges(node: Any) -> Any:
-    """A Python range is stored as its text."""
-    if isinstance(node, dict):
-        return {key: _with_ranges(item) for key, item in node.items()}
-    if isinstance(node, str) and re.fullmatch(r"range\(-?\d+(, -?\d+){1,2}\)", node):
-        return range(*map(int, re.findall(r"-?\d+", node)))
-    return list(map(_with_ranges, node)) if isinstance(node, list) else node
 
 
 def criteria_of(document: Document, variables: Collection[str], changes: Changes | None = None) -> Criteria:

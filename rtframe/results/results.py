@@ -12,10 +12,11 @@ from rtframe.contract.batch import Samples
 from rtframe.contract.registry import Registry
 from rtframe.contract.result import Result, plain
 from rtframe.results.archive import Archive
-from rtframe.results.criteria import CHANGEABLE, Changes, case_documents
+from rtframe.results.criteria import CHANGEABLE, Changes
 from rtframe.results.reassess import reassessed
 from rtframe.results.tables import Columns, Export, findings_columns, plugin_export, results_columns, samples_columns
 from rtframe.storage.contents import Contents
+from rtframe.storage.documents import case_documents
 from rtframe.storage.store import read
 
 if TYPE_CHECKING:
@@ -119,6 +120,14 @@ class Source:
         """Reading the evaluations at once gives one view of a file that is still being written."""
         contents = read(path, evaluations)
         return cls(contents, path, Archive(contents) if evaluations else None)
+
+    @classmethod
+    def load(cls, path: Path) -> Results:
+        """For a script, which has no other way to hear of a damaged journal."""
+        source = cls.read(path)
+        if damage := source.contents.damage:
+            warnings.warn(f"{damage.text}; resume the run to evaluate what is missing", stacklevel=3)
+        return source.results()
 
     def results(self) -> Results:
         contents = self.contents

@@ -27,6 +27,7 @@ class _CaseFinished:
     case: int
     results: tuple[Result, ...]
     marks: list[Marked]
+    calls: int
 
 
 class Scheduler:
@@ -84,7 +85,7 @@ class Scheduler:
 
     def _run_case(self, case: int, evaluator: CaseEvaluator) -> None:
         try:
-            self._pool.inbox.put(_CaseFinished(case, evaluator.run_method(), evaluator.marks))
+            self._pool.inbox.put(_CaseFinished(case, evaluator.run_method(), evaluator.marks, evaluator.calls))
         except Abandoned:
             pass
         except BaseException as error:
@@ -147,9 +148,9 @@ class Scheduler:
                     self._store.add_summary(done.case, done.start, done.start + done.count, done.summary)
                 self._monitor.task_done(done)
                 self._askers.pop((done.case, done.start)).answers.put(done)
-            case _CaseFinished(case=case, results=results, marks=marks):
+            case _CaseFinished(case=case, results=results, marks=marks, calls=calls):
                 del self._running[case]
-                self._store.add_results(case, results, marks)
+                self._store.add_results(case, results, marks, calls=calls)
                 self._monitor.case_finished(case, results)
             case BaseException():
                 raise event

@@ -1,18 +1,22 @@
 """What a result file holds, in memory."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from rtframe.base.arrays import Floats, Integers
-from rtframe.contract.batch import Batch, merge, take
+from rtframe.base.arrays import Flags, Floats, Integers
+from rtframe.contract.batch import Batch, take
 from rtframe.contract.result import Result
+from rtframe.storage.rows import latest, only, unresolved
 from rtframe.storage.weights import Weights
 
 # A batch of one row takes far more memory than its numbers.
 MERGE_EVERY = 500
+
+Span = tuple[int, int]
+"""The first index of some evaluations, and one past their last."""
 
 
 @dataclass
@@ -21,8 +25,8 @@ class CaseContents:
     method: str
     options: Mapping[str, Any]
     seed: int
-    summaries: dict[tuple[int, int], str] = field(default_factory=dict)
-    """Of blocks, by their first and one past their last index."""
+    summaries: dict[Span, str] = field(default_factory=dict)
+    """Of blocks."""
     results: tuple[Result, ...] | None = None
     weights: Weights | None = None
     _merged: list[Batch] = field(default_factory=list)
@@ -31,12 +35,39 @@ class CaseContents:
     def add_rows(self, rows: Batch) -> None:
         self._recent.append(rows)
         if len(self._recent) == MERGE_EVERY:
-            self._merged, self._recent = [*self._merged, merge(self._recent)], []
+            self._merged, self._recent = [*self._merged, latest(self._recent)], []
 
     def rows(self) -> Batch | None:
         if self._recent or len(self._merged) > 1:
-            self._merged, self._recent = [merge(self._merged + self._recent)], []
+            self._merged, self._recent = [latest(self._merged + self._recent)], []
         return self._merged[0] if self._merged else None
+
+    def keep_rows(self, keep: Flags) -> None:
+        if (rows := self.rows()) is not None:
+            self._merged = [only(rows, keep)] if keep.any() else []
+
+    def drop_stale(self, calls: int) -> None:
+        """What is left of another path of the method: all past its calls, and blocks that later ones overlap."""
+        if (rows := self.rows()) is not None:
+            self.keep_rows(rows.index < calls)
+        order, kept = {span: place for place, span in enumerate(self.summaries) if span[1] <= calls}, [(0, 0)]
+        for span in sorted(order):
+            if span[0] >= kept[-1][1]:
+                kept.append(span)
+            elif order[span] > order[kept[-1]]:
+                kept[-1] = span
+        self.summaries = {span: self.summaries[span] for span in kept[1:]}
+
+    def drop_beyond(self, row_limit: int, outcomes: Iterable[str]) -> None:
+        """Past the limit only unresolved rows are kept, and no more than as many again."""
+        if (rows := self.rows()) is not None and rows.index[-1] >= row_limit:
+            keep = rows.index < row_limit
+            keep[np.flatnonzero(unresolved(rows, outcomes) & ~keep)[:row_limit]] = True
+            self.keep_rows(keep)
+
+    def reopen(self) -> None:
+        """Its method runs again, and is answered from what is stored."""
+        self.results = self.weights = None
 
     def snapshot(self) -> "CaseContents":
         """A copy that another thread may read while this one grows."""
@@ -56,6 +87,17 @@ class CaseContents:
         return take(rows, places) if places.size else None
 
 
+@dataclass(frozen=True)
+class Damage:
+    """Of a journal."""
+
+    text: str
+    spared: frozenset[int]
+    """The cases that were finished before it."""
+    beside: Mapping[int, Sequence[Span]]
+    """By case, the rows just before it and the summaries just after it, each of which may be half of a block."""
+
+
 @dataclass
 class Contents:
     title: str
@@ -70,6 +112,9 @@ class Contents:
     """Of a study with findings: any cases from this one on are a calibration's, and not the study's own."""
     findings: Mapping[str, Any] = field(default_factory=dict)
     drawings: Sequence[Mapping[str, Any]] = ()
+    counts_responses: bool = True
+    """Whether they count towards the limit on stored rows. A file that began without that keeps all its rows."""
+    damage: Damage | None = None
 
     @property
     def own_cases(self) -> list[CaseContents]:
@@ -89,10 +134,11 @@ class Contents:
         return all(case.results is not None for case in self.own_cases) and not awaited
 
     def unfinished(self) -> list[str]:
-        """A warning, if the run was stopped or is still going."""
+        """Warnings, if the run was stopped or is still going, or its journal is damaged."""
+        damaged = [f"{self.damage.text}, and --resume evaluates again what is missing"] if self.damage else []
         if self.finished:
-            return []
+            return damaged
         done, count = sum(case.results is not None for case in self.own_cases), len(self.own_cases)
         awaited = "average" if "average" in self.study else "calibration"
         state = f"only {done} of {count} case(s) are finished" if done < count else f"the {awaited} is not finished"
-        return [f"{state}; if the run has stopped, --resume it"]
+        return [*damaged, f"{state}; if the run has stopped, --resume it"]

@@ -29,6 +29,7 @@ def write(stream: BinaryIO, contents: Contents) -> None:
             created=contents.created,
             finished=int(contents.finished),
             journal_id=contents.journal_id,
+            counts_responses=int(contents.counts_responses),
         )
         for name in ("study", "checksums", "versions"):
             file[name] = json.dumps(getattr(contents, name))
@@ -94,8 +95,8 @@ def _write_evaluations(group: h5py.Group, cases: Sequence[CaseContents]) -> None
         for name in dict.fromkeys(name for each in tables for name in each):
             only = [{name: each[name]} if name in each else {} for each in tables]
             column = stack_tables(only, lengths)[name]
-            # A list that only some cases give is padding in all the rows of the others.
-            padded = column.ndim > 1 and column.size and not all(only)
+            # A column that only some cases have is padding in all the rows of the others.
+            padded = column.size and not all(only)
             columns.create_dataset(_escaped(name), data=column, compression="gzip" if padded else None)
 
 
@@ -142,6 +143,7 @@ def read(path: Path, evaluations: bool = True) -> Contents:
             if version not in (PLAIN_VERSION, VERSION_WITH_FINDINGS):
                 raise StudyError(f"this file has format version {version}; upgrade rtframe to read it", file=str(path))
             contents = _read_description(file)
+            contents.counts_responses = bool(file.attrs.get("counts_responses", 0))
             if version == VERSION_WITH_FINDINGS:
                 contents.first_trial = int((file["cases/trial"][:] == 0).sum())
                 contents.findings = json.loads(file["findings"][()])

@@ -1,17 +1,14 @@
 """The append-only log beside a result file. It is part of the file format.
 
-A frame is its length and CRC-32, a JSON header, and the raw arrays that the header lists. A kill can tear only the
-last frame, and reading stops there.
+A kill can tear only the last frame. Each frame names its journal and has a number, so that after any other damage the
+sound ones can still be used, and the lost ones counted.
 """
 
 import errno
 import fcntl
-import json
 import math
 import os
-import struct
-import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +17,10 @@ import numpy as np
 from rtframe.base.errors import StudyError
 from rtframe.contract.batch import TABLES, Batch
 from rtframe.contract.result import Result, result_from_dict
-from rtframe.storage.contents import Contents
+from rtframe.storage.contents import CaseContents, Contents, Damage, Span
+from rtframe.storage.entries import Entries
+from rtframe.storage.frames import frame
 from rtframe.storage.weights import Weights
-
-_PREFIX = struct.Struct("<QI")
 
 
 def path_for(output: Path) -> Path:
@@ -35,6 +32,7 @@ class Journal:
 
     def __init__(self, output: Path) -> None:
         self.path, self.locked = path_for(output), True
+        self._id, self._frames = "", 0
         while True:
             self._file = self.path.open("ab", buffering=0)
             try:
@@ -56,7 +54,8 @@ class Journal:
 
     def restart(self, journal_id: str) -> None:
         self._file.truncate(0)
-        self._append({"journal_id": journal_id})
+        self._id, self._frames = journal_id, 0
+        self._append({})
 
     def add_rows(self, case: int, rows: Batch) -> None:
         columns = [(table, name, values) for table in TABLES for name, values in getattr(rows, table).items()]
@@ -68,18 +67,20 @@ class Journal:
     def add_summary(self, case: int, start: int, stop: int, text: str) -> None:
         self._append({"case": case, "block": (start, stop), "summary": text})
 
-    def add_results(self, case: int, results: Sequence[Result], weights: Weights | None) -> None:
-        header = {"case": case, "results": [result.to_dict() for result in results]}
+    def add_results(
+        self, case: int, results: Sequence[Result], weights: Weights | None, calls: int | None, row_limit: int | None
+    ) -> None:
+        header = {"case": case, "results": [each.to_dict() for each in results], "calls": calls, "row_limit": row_limit}
         if weights is None:
             self._append(header)
         else:
             self._append(header | {"weights_from": weights.start}, weights.values.astype("<f8").tobytes())
 
     def _append(self, header: Mapping[str, Any], *arrays: bytes) -> None:
-        body = b"".join([json.dumps(header).encode(), b"\n", *arrays])
-        frame = memoryview(_PREFIX.pack(len(body), zlib.crc32(body)) + body)
-        while frame:
-            frame = frame[self._file.write(frame) :]
+        left = memoryview(frame({**header, "journal_id": self._id, "frame": self._frames}, *arrays))
+        self._frames += 1
+        while left:
+            left = left[self._file.write(left) :]
 
     def sync(self) -> None:
         os.fsync(self._file.fileno())
@@ -92,37 +93,44 @@ class Journal:
 
 def replay(output: Path, contents: Contents, evaluations: bool = True) -> None:
     """Add to `contents` the work in the journal of `output`, if there is one and it continues this very file."""
-    frames = _frames(path_for(output))
-    if next(frames, ({}, b""))[0].get("journal_id") != contents.journal_id:
-        return
-    for header, payload in frames:
-        case = contents.cases[header["case"]]
+    entries = Entries(path_for(output), contents.journal_id)
+    spared: frozenset[int] | None = None
+    beside: dict[int, list[Span]] = {}
+    last_rows: tuple[int, Span] | None = None
+    after_gap = False
+    for entry in entries:
+        if entry is None:
+            if spared is None:
+                spared = frozenset(number for number, case in enumerate(contents.cases) if case.results is not None)
+            if last_rows:
+                beside.setdefault(last_rows[0], []).append(last_rows[1])
+            last_rows, after_gap = None, True
+            continue
+        header, payload = entry
+        case, last_rows = contents.cases[header["case"]], None
         if "results" in header:
-            case.results = tuple(map(result_from_dict, header["results"]))
-            weighed = evaluations and "weights_from" in header
-            case.weights = Weights(header["weights_from"], np.frombuffer(payload, "<f8")) if weighed else None
+            # After damage the weights may not be those of the rows at hand.
+            _finish(case, header, payload, weighed=evaluations and spared is None)
         elif evaluations and "summary" in header:
-            case.summaries[header["block"][0], header["block"][1]] = header["summary"]
+            case.summaries[span := (header["block"][0], header["block"][1])] = header["summary"]
+            if after_gap:
+                beside.setdefault(header["case"], []).append(span)
         elif evaluations:
-            case.add_rows(_rows(header, payload))
+            case.add_rows(rows := _rows(header, payload))
+            last_rows = header["case"], (int(rows.index[0]), int(rows.index[-1]) + 1)
+        after_gap = False
+    if spared is not None:
+        contents.damage = Damage(entries.loss(), spared, beside)
 
 
-def _frames(path: Path) -> Iterator[tuple[dict[str, Any], bytes]]:
-    try:
-        file = path.open("rb")
-    except FileNotFoundError:
-        return
-    except OSError as error:
-        cause = f"cannot read this journal ({error.strerror}), which holds the latest work; check its rights"
-        raise StudyError(cause, file=str(path)) from None
-    with file:
-        size = os.fstat(file.fileno()).st_size
-        while len(prefix := file.read(_PREFIX.size)) == _PREFIX.size:
-            length, checksum = _PREFIX.unpack(prefix)
-            if not 0 < length <= size or zlib.crc32(body := file.read(length)) != checksum:
-                return
-            header, _, payload = body.partition(b"\n")
-            yield json.loads(header), payload
+def _finish(case: CaseContents, header: Mapping[str, Any], payload: bytes, weighed: bool) -> None:
+    case.results = tuple(map(result_from_dict, header["results"]))
+    if (calls := header.get("calls")) is not None:
+        case.drop_stale(calls)
+    if (row_limit := header.get("row_limit")) is not None:
+        case.drop_beyond(row_limit, (result.limit_state for result in case.results))
+    weighed = weighed and "weights_from" in header
+    case.weights = Weights(header["weights_from"], np.frombuffer(payload, "<f8")) if weighed else None
 
 
 def _rows(header: Mapping[str, Any], payload: bytes) -> Batch:

@@ -5,23 +5,21 @@ import os
 import platform
 import time
 import uuid
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from rtframe.base.errors import RunError, StudyError, located
-from rtframe.contract.batch import Batch, take
-from rtframe.contract.result import Result, plain
+from rtframe.contract.batch import Batch
+from rtframe.contract.result import Result
 from rtframe.evaluation.problem import Problem
 from rtframe.storage import hdf5, journal
 from rtframe.storage.contents import CaseContents, Contents
-from rtframe.storage.resume import carry_over
-from rtframe.storage.weights import Marked, cheap_row_limit, weights_of
+from rtframe.storage.resume import Resumption, extend, options_of
+from rtframe.storage.row_limit import RowFilter, RowLimit
+from rtframe.storage.weights import Marked, weights_of
 from rtframe.study.plan import Plan
 
 SECONDS_BETWEEN_SYNCS = 2
@@ -35,16 +33,19 @@ class Store:
         self.contents = _describe(plan)
         self.notes: list[str] = []
         self.problems = list(plan.problems)
+        """What to run. After a resume, their methods may differ from the plan's."""
 
     def add_trials(self, problems: Sequence[Problem]) -> dict[int, Problem]:
-        """Number more cases. A resumed search asks for the stored ones again, unless the method's options changed."""
+        """Number more cases. A resumed search asks for the stored ones again, unless it now takes another path."""
         numbered, cases = dict(enumerate(problems, len(self.problems))), self.contents.cases
         self.problems += problems
         changed = False
         for number, problem in numbered.items():
             new = _describe_case(problem)
             if number >= len(cases) or (cases[number].case, cases[number].options) != (new.case, new.options):
-                cases[number:], changed = [new], True
+                changed = True
+                if number >= len(cases) or cases[number].case != new.case or not extend(cases[number], problem):
+                    cases[number:] = [new]
         if changed:
             self._save()
         return numbered
@@ -61,7 +62,7 @@ class Store:
         return self.contents.cases[case].snapshot()
 
     def row_limit(self, case: int) -> int:
-        """How many of a cheap case's first evaluations are stored."""
+        """At most so many of a cheap case's first evaluations are stored."""
         return 0
 
     def add_rows(self, case: int, rows: Batch) -> None:
@@ -70,7 +71,10 @@ class Store:
     def add_summary(self, case: int, start: int, stop: int, text: str) -> None:
         pass
 
-    def add_results(self, case: int, results: Sequence[Result], marks: Sequence[Marked] = ()) -> None:
+    def add_results(
+        self, case: int, results: Sequence[Result], marks: Sequence[Marked] = (), calls: int | None = None
+    ) -> None:
+        """`calls` is the case's own count, past which any stored work is stale."""
         self.contents.cases[case].results = tuple(results)
 
     def maintain(self) -> None:
@@ -86,23 +90,25 @@ class FileStore(Store):
         self._plan, self._name = plan, str(path)
         # The real file, so that replacing it does not break a link to scratch space.
         self._path = path.resolve()
-        self._extra_rows: Counter[int] = Counter()
+        self._filters: dict[int, RowFilter] = {}
+        self._resumption: Resumption | None = None
         self._has_work = False
         self._next_sync = self._next_snapshot = 0.0
         with located(file=self._name):
             try:
-                self._open(resume, overwrite)
+                self._open(resume, overwrite, retry_unresolved)
             except OSError as error:
                 raise StudyError(f"cannot write here ({_cause(error)}); choose another place") from None
 
-    def _open(self, resume: bool, overwrite: bool) -> None:
+    def _open(self, resume: bool, overwrite: bool, retry_unresolved: bool) -> None:
         if self._path.exists() and not self._path.is_file():
             raise StudyError("this is not a regular file; give the name of one, such as out.h5")
         self._path.parent.mkdir(parents=True, exist_ok=True)
         self._journal = journal.Journal(self._path)
         try:
             if self._path.exists() and resume:
-                self.notes = carry_over(read(Path(self._name)), self.contents, self._plan)
+                self._resumption = Resumption(read(Path(self._name)), self.contents, self._plan, retry_unresolved)
+                self.notes, self.problems = self._resumption.notes, self._resumption.problems
                 self._has_work = True
             elif self._path.exists() and not overwrite:
                 raise StudyError("this file exists; continue it with --resume, or replace it with --overwrite")
@@ -120,18 +126,20 @@ class FileStore(Store):
             self._journal.close(remove=self._journal.is_empty)
             raise
 
+    def add_trials(self, problems: Sequence[Problem]) -> dict[int, Problem]:
+        return super().add_trials(list(map(self._resumption.trial, problems)) if self._resumption else problems)
+
     def row_limit(self, case: int) -> int:
-        if case >= len(self._plan.problems):
-            return 0
-        return cheap_row_limit(len(self._plan.problems), len(self._plan.problems[case].joint.names))
+        return self._limit(case).most
+
+    def _limit(self, case: int) -> RowLimit:
+        return RowLimit(self.contents, case, len(self.problems[case].joint.names))
 
     def add_rows(self, case: int, rows: Batch) -> None:
-        if self.problems[case].cheap and rows.index[-1] >= (limit := self.row_limit(case)):
-            # Past the limit only unresolved rows are kept, and no more than as many again.
-            extra = np.flatnonzero((rows.index >= limit) & np.isin(rows.index, list(rows.reasons)))
-            extra = extra[: limit - self._extra_rows[case]]
-            self._extra_rows[case] += len(extra)
-            rows = take(rows, np.concatenate([np.flatnonzero(rows.index < limit), extra]))
+        if self.problems[case].cheap:
+            if case not in self._filters:
+                self._filters[case] = RowFilter(self._limit(case), self.contents.cases[case])
+            rows = self._filters[case].passed(rows)
         if len(rows):
             self.contents.cases[case].add_rows(rows)
             with self._writing():
@@ -142,15 +150,22 @@ class FileStore(Store):
         with self._writing():
             self._journal.add_summary(case, start, stop, text)
 
-    def add_results(self, case: int, results: Sequence[Result], marks: Sequence[Marked] = ()) -> None:
-        stored, problem = self.contents.cases[case], self.problems[case]
+    def add_results(
+        self, case: int, results: Sequence[Result], marks: Sequence[Marked] = (), calls: int | None = None
+    ) -> None:
+        stored, problem, row_limit = self.contents.cases[case], self.problems[case], None
+        self._filters.pop(case, None)
+        if calls is not None:
+            stored.drop_stale(calls)
+        if problem.cheap and self.contents.counts_responses and (rows := stored.rows()) is not None:
+            stored.drop_beyond(row_limit := self._limit(case).of(rows), problem.outcomes)
         if problem.method.samples_plainly():
             marks = [Marked(0, max(result.calls for result in results))]
         if marks and (rows := stored.rows()) is not None:
-            stored.weights = weights_of(rows, marks, self.row_limit(case) if problem.cheap else len(rows))
+            stored.weights = weights_of(rows, marks, self._limit(case).of(rows) if problem.cheap else len(rows))
         super().add_results(case, results)
         with self._writing():
-            self._journal.add_results(case, results, stored.weights)
+            self._journal.add_results(case, results, stored.weights, calls, row_limit)
 
     def maintain(self) -> None:
         """A write already survives a kill; a sync makes it survive the machine's failure too."""
@@ -239,4 +254,4 @@ def _describe(plan: Plan) -> Contents:
 
 
 def _describe_case(problem: Problem) -> CaseContents:
-    return CaseContents(problem.case, problem.method_name, plain(problem.method.model_dump()), problem.seed)
+    return CaseContents(problem.case, problem.method_name, options_of(problem), problem.seed)

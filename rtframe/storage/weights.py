@@ -8,9 +8,6 @@ import numpy as np
 from rtframe.base.arrays import Floats
 from rtframe.contract.batch import Batch
 
-CHEAP_ROWS_A_CASE = 100_000
-CHEAP_VALUES_A_STUDY = 2_000_000
-
 
 @dataclass(frozen=True)
 class Marked:
@@ -32,10 +29,6 @@ class Weights:
         column, first = np.full(len(rows), np.nan), int(np.searchsorted(rows.index, self.start))
         column[first : first + len(self.values)] = self.values
         return column
-
-
-def cheap_row_limit(cases: int, variables: int) -> int:
-    return min(CHEAP_ROWS_A_CASE, CHEAP_VALUES_A_STUDY // (cases * max(variables, 1)))
 
 
 def weights_of(rows: Batch, marks: Sequence[Marked], row_limit: int) -> Weights | None:
