@@ -1,6 +1,5 @@
 """The experimental design: the points evaluated so far, how many each step adds, and those not drawn at random."""
 
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -9,9 +8,9 @@ from scipy.special import ndtri
 from rtframe import Batch, Evaluator, Flags, Floats
 from rtframe_plugins.normal import unit
 
-# The same for any number of workers up to this many a case, so that the numbers are too.
+# It never follows the number of workers, which would change the result.
 USUAL_BATCH = 8
-LARGEST_BATCH, FEWEST_BATCHES = 1000, 6
+LARGEST_BATCH = 1000
 SMALLEST_INITIAL, SPARE_POINTS = 10, 5
 # Fresh points that must have tested the surrogate before an estimate may stand.
 FEWEST_TESTS = 16
@@ -57,11 +56,6 @@ class ExperimentalDesign:
 
     def not_safe(self, name: str) -> Flags:
         return self.failed(name) | self.unresolved(name)
-
-
-def batch_for(workers: int, budget: int) -> int:
-    """Given the batch, no other size follows the budget, so a larger budget extends a run."""
-    return max(USUAL_BATCH, min(workers, math.ceil(budget / FEWEST_BATCHES), LARGEST_BATCH))
 
 
 def initial_size(dimension: int, batch: int) -> int:

@@ -7,7 +7,7 @@ from typing import Self
 from pydantic import Field
 
 from rtframe import Case, Evaluator, Method, Result, StudyError
-from rtframe_plugins.active_learning.experimental_design import LARGEST_BATCH, USUAL_BATCH, batch_for, least_budget
+from rtframe_plugins.active_learning.experimental_design import LARGEST_BATCH, USUAL_BATCH, least_budget
 from rtframe_plugins.active_learning.stopping_criterion import StoppingCriterion
 from rtframe_plugins.monte_carlo.method import MonteCarlo
 
@@ -26,17 +26,21 @@ class ActiveLearning(Method):
         description="in place of target_cov: stop when no interval is wider than that of so many Monte Carlo samples",
     )
     batch: int | None = Field(
-        None,
+        USUAL_BATCH,
         ge=1,
         le=LARGEST_BATCH,
-        description="the number of points evaluated together in a round; default 8, or the run's workers divided by "
-        "its cases if that is more, up to a sixth of max_calls",
+        description="the number of points evaluated together in a round, and so the most workers that a case can use "
+        "at first; the results depend on it",
     )
 
     def prepared(self, case: Case) -> Self:
         if self.target_cov and self.match_samples:
             raise StudyError("target_cov and match_samples each say when to stop; give one", "match_samples")
-        return self.model_copy(update={"batch": self.batch or batch_for(case.workers, self.max_calls)})
+        return self if self.batch else type(self)(**self.model_dump(exclude_unset=True, exclude={"batch"}))
+
+    def resuming(self, earlier: Self) -> Self:
+        # In older files the default followed the number of workers.
+        return self if "batch" in self.model_fields_set else self.model_copy(update={"batch": earlier.batch})
 
     def extends(self, earlier: Self) -> bool:
         return self.max_calls >= earlier.max_calls and self == earlier.model_copy(update={"max_calls": self.max_calls})

@@ -7,6 +7,8 @@ from scipy import stats
 import rtframe
 from methods import agrees, solve, solve_all, tail
 from reliability_problems import LEARNABLE
+from rtframe.contract.registry import Registry
+from rtframe.study.plan import make_plan
 from support import STANDARD, lines_of, python_model
 
 
@@ -237,14 +239,20 @@ def test_any_budget_is_kept(budget, g):
 
 
 @pytest.mark.slow
-def test_a_batch_is_as_wide_as_the_workers(folder):
+def test_the_batch_does_not_follow_the_workers_and_a_stored_one_is_kept(folder, capfd):
     study = {"variables": {"x": STANDARD}, "models": python_model(lambda x: {"r": x}), "limit_states": {"g": "1 - m.r"}}
-    study["analysis"] = {"method": "active_learning", "max_calls": 60, "match_samples": 100}
-    results = rtframe.run(study, "out.h5", workers=10)
+    analysis = {"method": "active_learning", "max_calls": 60, "match_samples": 100}
+    for given in ({}, {"batch": None}):
+        plan = make_plan(rtframe.Study(**study, analysis=analysis | given), Registry(), workers=50)
+        assert plan.problems[0].method.batch == 8
+
+    results = rtframe.run(study | {"analysis": analysis | {"batch": 10}}, "out.h5")
     with pytest.raises(rtframe.StudyError, match=r"analysis\.batch: .* was 10 and is now 8"):
-        rtframe.run(study, "out.h5", resume=True)
-    study["analysis"]["batch"] = 10
-    assert rtframe.run(study, "out.h5", resume=True) == results
+        rtframe.run(study | {"analysis": analysis | {"batch": 8}}, "out.h5", resume=True)
+    assert rtframe.run(study | {"analysis": analysis}, "out.h5", resume=True, progress=True) == results
+    assert "analysis.batch stays 10" in capfd.readouterr().err
+    rtframe.run(study | {"analysis": analysis | {"max_calls": 70}}, "out.h5", resume=True)
+    assert rtframe.load("out.h5") == rtframe.run(study | {"analysis": analysis | {"max_calls": 70, "batch": 10}})
 
 
 def test_two_goals_are_refused():
