@@ -23,7 +23,7 @@ def check(study: StudyLike) -> None:
 
 def load(path: str | PathLike[str]) -> Results:
     """The results in a file, even one whose run is still going or was killed. No code of the study runs."""
-    return Source.read(Path(path)).results()
+    return Source.load(Path(path))
 
 
 def replay(

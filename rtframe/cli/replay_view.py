@@ -6,10 +6,11 @@ import numpy as np
 
 from rtframe.api.replaying import Replay
 from rtframe.base.arrays import Floats
+from rtframe.base.errors import printable
 from rtframe.contract.batch import Batch
 from rtframe.evaluation.problem import case_label
 from rtframe.report.views.blocks import number
-from rtframe.report.views.text import printable, table
+from rtframe.report.views.text import table
 
 MOST_VALUES = 20
 

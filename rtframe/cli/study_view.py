@@ -6,6 +6,7 @@ from textwrap import shorten
 
 import numpy as np
 
+from rtframe.base.errors import printable
 from rtframe.cli.replay_view import outcome_table
 from rtframe.contract.batch import Batch
 from rtframe.evaluation.pipeline import evaluate
@@ -14,7 +15,7 @@ from rtframe.evaluation.runner import Runner
 from rtframe.probability.implicit import Choice, Control
 from rtframe.report.views.blocks import number
 from rtframe.report.views.details import design_block, survey_block
-from rtframe.report.views.text import block_text, printable, table
+from rtframe.report.views.text import block_text, table
 from rtframe.scheduling.capacity import useful_workers
 from rtframe.study.paths import flattened
 from rtframe.study.plan import Plan

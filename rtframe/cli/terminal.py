@@ -4,8 +4,8 @@ import os
 import sys
 from typing import TextIO
 
+from rtframe.base.errors import printable
 from rtframe.evaluation.environment import is_first_rank
-from rtframe.report.views.text import printable
 
 
 def echo(text: str, *, error: bool = False) -> None:

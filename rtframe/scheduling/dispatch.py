@@ -25,6 +25,9 @@ class Source(Protocol):
 
     def deliver(self, request: Request | None, outcome: Done | Solved) -> None: ...
 
+    def keep(self, done: Done) -> None:
+        """Store it for now, though it may yet be replaced."""
+
 
 class Dispatcher:
     def __init__(self, pool: LocalPool, say: Callable[[str], None]) -> None:
@@ -32,6 +35,7 @@ class Dispatcher:
         self._health = Health(pool, say, self._patience / 10)
         self._retries = Retries(self._health, pool.host, self._accept)
         self._outcomes: deque[tuple[Request | None, Done | Solved]] = deque()
+        self._to_keep: list[Done] = []
         self._held: list[deque[Assignment]] = [deque() for _ in range(pool.size)]
         self._since = [0.0] * pool.size
         """When each began its present task."""
@@ -55,6 +59,8 @@ class Dispatcher:
         if (now := self._clock.now()) >= self._next_review:
             self._next_review = now + SECONDS_BETWEEN_REVIEWS
             self._review(now)
+        while self._to_keep:
+            source.keep(self._to_keep.pop())
         self._send_new(source, now)
         if self._retries.pending or self._to_copy:
             self._use_idle(now)
@@ -159,6 +165,10 @@ class Dispatcher:
         while assignment.holders:
             held = self._held[assignment.holders.pop()]
             held[held.index(assignment)] = Assignment(assignment.task, settled=True)
+        record, outcome = self._health.records[worker], attempt.failure.outcome
+        # It will most likely stand, so a kill must not lose it.
+        if attempt.failure.only_nan and record.last_success > record.last_failure and isinstance(outcome, Done):
+            self._to_keep.append(outcome)
         if not attempt.sound:
             self._health.failed(worker, attempt.failure)
         self._retries.failed(assignment, worker, attempt.failure, attempt.seconds)

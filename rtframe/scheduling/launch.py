@@ -94,7 +94,7 @@ def _coordinate(
             monitor.message(note)
         if output is None and not all(problem.cheap for problem in plan.problems):
             monitor.message("nothing is stored; give -o OUT.h5 to keep the evaluations and be able to resume")
-        if surplus := surplus_warning(plan.problems, pool.size):
+        if surplus := surplus_warning(store.problems, pool.size):
             monitor.warning(surplus)
         stack.enter_context(closing(pool))
         stack.enter_context(closing(dispatcher))

@@ -5,7 +5,7 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 
-from rtframe.base.errors import describe
+from rtframe.base.errors import describe, printable
 from rtframe.contract.observer import Observer, Progress
 from rtframe.contract.result import Result
 from rtframe.scheduling.evaluator import CaseEvaluator
@@ -61,7 +61,7 @@ class Monitor:
     def warning(self, text: str) -> None:
         """A message about the machines, which a script that shows no progress must hear too."""
         if not (self._shown and self._observers):
-            logging.getLogger("rtframe").warning("note: %s", text)
+            logging.getLogger("rtframe").warning("note: %s", printable(text))
         self.message(text)
 
     def report_busy_share(self, busy_seconds: float, always: bool) -> None:

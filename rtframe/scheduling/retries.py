@@ -1,7 +1,7 @@
 """Deciding whether a failure is the sample's or the machine's.
 
 It is the sample's once it has happened on two workers, on different hosts where there are several, and one of them has
-succeeded at something since. Until then it is neither stored nor shown to the method.
+succeeded at something since. Until then the method does not see it. A NaN that a model returns needs no second worker.
 """
 
 from collections import defaultdict
@@ -101,7 +101,7 @@ class Retries:
         if _was_killed(assignment):
             needed, enough = 2, len(proven) >= 2
         else:
-            needed = 2 if health.active - {each.worker for each in tries[:1]} else 1
+            needed = 2 if health.active - {each.worker for each in tries[:1]} and not _only_nan(assignment) else 1
             # A lone worker's error ends the run, and a failure before its first success can be compared with nothing.
             alone = tries and len(health.records) == 1
             at_once = alone and (not health.control or isinstance(tries[-1].failure.outcome, Exception))
@@ -153,8 +153,8 @@ class Retries:
 
     def awaits_control(self, worker: int) -> bool:
         """Whether a success of this worker would settle something, or let it be tried again."""
-        lone = len(self._health.active) == 1
-        return any(not each.settled and (lone or len(each.tries) > 1) for each in self._failed_on.get(worker, ()))
+        lone, waiting = len(self._health.active) == 1, self._failed_on.get(worker, ())
+        return any(not each.settled and (lone or len(each.tries) > 1 or _only_nan(each)) for each in waiting)
 
     def at_standstill(self, idle: list[int]) -> dict[int, Assignment]:
         """Nothing else is to be done. Settles what needs no more tries, and gives the tries that would help."""
@@ -180,6 +180,10 @@ class Retries:
         kinds, tried = {each.failure.kind for each in tries}, {each.worker for each in tries}
         others = [each for each in workers if each not in tried and self._health.records[each].last_kind not in kinds]
         return others if len(tries) < MOST_TRIES else []
+
+
+def _only_nan(assignment: Assignment) -> bool:
+    return bool(assignment.tries) and assignment.tries[-1].failure.only_nan
 
 
 def _was_killed(assignment: Assignment) -> bool:

@@ -29,6 +29,7 @@ class _CaseFinished:
     case: int
     results: tuple[Result, ...]
     marks: list[Marked]
+    calls: int
 
 
 class Scheduler:
@@ -82,7 +83,7 @@ class Scheduler:
 
     def _run_case(self, case: int, evaluator: CaseEvaluator) -> None:
         try:
-            self._pool.inbox.put(_CaseFinished(case, evaluator.run_method(), evaluator.marks))
+            self._pool.inbox.put(_CaseFinished(case, evaluator.run_method(), evaluator.marks, evaluator.calls))
         except Abandoned:
             pass
         except BaseException as error:
@@ -123,12 +124,15 @@ class Scheduler:
             return
         assert request is not None
         self._seconds_each[outcome.case] = max(outcome.seconds, 1e-9) / outcome.count
-        if outcome.rows is not None:
-            self._store.add_rows(outcome.case, outcome.rows)
+        self.keep(outcome)
         if outcome.summary is not None:
             self._store.add_summary(outcome.case, outcome.start, outcome.start + outcome.count, outcome.summary)
         self._monitor.task_done(outcome)
         request.answers.put(outcome)
+
+    def keep(self, done: Done) -> None:
+        if done.rows is not None:
+            self._store.add_rows(done.case, done.rows)
 
     def _handle(self, event: object) -> None:
         match event:
@@ -140,9 +144,9 @@ class Scheduler:
                 self._dispatcher.finished(event)
             case Loaded():
                 self._dispatcher.loaded(event)
-            case _CaseFinished(case=case, results=results, marks=marks):
+            case _CaseFinished(case=case, results=results, marks=marks, calls=calls):
                 del self._running[case]
-                self._store.add_results(case, results, marks)
+                self._store.add_results(case, results, marks, calls=calls)
                 self._monitor.case_finished(case, results)
             case BaseException():
                 raise event

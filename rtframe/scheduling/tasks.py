@@ -75,6 +75,8 @@ class Failure:
     count: float
     """Of failed evaluations. An error counts as infinitely many."""
     reason: str
+    only_nan: bool = False
+    """A model may mean to say so that a value is not known."""
 
     @property
     def kind(self) -> str:

@@ -10,7 +10,7 @@ from rtframe.base.errors import ModelError, RunError, describe
 from rtframe.contract.batch import Batch, take
 from rtframe.evaluation.pipeline import evaluate
 from rtframe.evaluation.problem import Problem
-from rtframe.evaluation.reasons import failed_rows
+from rtframe.evaluation.reasons import failed_rows, is_nan
 from rtframe.evaluation.runner import Runner
 from rtframe.evaluation.tally import Tally, unresolved_rows
 from rtframe.scheduling.cohort import CohortEvaluator
@@ -65,12 +65,13 @@ class Worker:
         sound = None if failed[row] else Points(case, batch.index[[row]], batch.u[[row]])
         if not failed.any():
             return Attempt(done, None, sound, done.seconds)
-        count, reason = int(failed.sum()), batch.reasons.get(int(batch.index[failed.argmax()]), "")
+        reasons = [batch.reasons.get(index, "") for index in batch.index[failed].tolist()]
+        cause = len(reasons), reasons[0], all(map(is_nan, reasons))
         if isinstance(task, Block) or sound is None:
-            return Attempt(None, Failure(task, done, count, reason), sound, done.seconds)
+            return Attempt(None, Failure(task, done, *cause), sound, done.seconds)
         good, bad = (Done.of(case, take(batch, each), done.seconds * each.mean()) for each in (~failed, failed))
         again = Points(case, batch.index[failed], batch.u[failed])
-        return Attempt(good, Failure(again, bad, count, reason), sound, done.seconds)
+        return Attempt(good, Failure(again, bad, *cause), sound, done.seconds)
 
     def close(self) -> None:
         self._runner.close()
