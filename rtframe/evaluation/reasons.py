@@ -30,6 +30,11 @@ def failed_rows(batch: Batch, vectorized: bool) -> Flags:
     return np.asarray(rows | unresolved if unresolved.all() or not vectorized else rows)
 
 
+def is_nan(reason: str) -> bool:
+    """Whether the models ran to their end, and a value is not a number."""
+    return reason.endswith("is not a number") and not broke_off(reason)
+
+
 def broke_off(reason: str) -> bool:
     """Whether the model's call gave no answer at all."""
     return _BROKE_OFF.match(reason) is not None

@@ -1,16 +1,12 @@
 """Views as plain text. Users' text is never read as markup, and no number is ever cut short."""
 
-import re
 import shutil
 from collections.abc import Iterable, Sequence
 from textwrap import indent
 from typing import Any
 
+from rtframe.base.errors import printable
 from rtframe.report.views.blocks import Block, Grid
-
-
-def printable(text: object) -> str:
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], str(text))
 
 
 def table(headers: Sequence[str], groups: Iterable[Sequence[Sequence[Any]]], text_columns: int) -> str:
