@@ -4,7 +4,7 @@ Open MPI's mpiexec   OMPI_COMM_WORLD_RANK and _SIZE       its manual, "Environme
 mpirun_rsh           MV2_COMM_WORLD_RANK and _SIZE        MVAPICH's mpispawn.c
 Hydra                PMI_RANK and _SIZE, or PMI_ID alone  MPICH's pmip_cb.c; Intel MPI and MVAPICH use it too
 srun                 SLURM_PROCID, SLURM_STEP_NUM_TASKS   Slurm's env.c, and its plugins pmi2, pmix and cray_shasta
-Cray PALS            PALS_RANKID, and not always a size
+Cray PALS            PALS_RANKID, and not always a size   as the plugin cray_shasta imitates it
 """
 
 import os

@@ -51,8 +51,12 @@ def run(*command):
     return finish(start(*command))
 
 
+def _has_ended(fields):
+    return fields["JobState"] in ("COMPLETED", "FAILED", "CANCELLED")
+
+
 class Job:
-    """A batch job of two tasks, whose log is job.out."""
+    """A batch job, of two tasks by default, whose log is job.out."""
 
     def __init__(self, *arguments):
         done = run("sbatch", "--parsable", "--ntasks=2", "--output=job.out", *arguments)
@@ -69,15 +73,12 @@ class Job:
 
     def is_requeued(self):
         """Waits until it is back in the queue, or has ended."""
-        assert wait_until(lambda: self._has_ended() or self._fields()["Restarts"] != "0"), "the job hangs"
+        assert wait_until(lambda: _has_ended(fields := self._fields()) or fields["Restarts"] != "0"), "the job hangs"
         return self._fields()["Restarts"] != "0"
-
-    def _has_ended(self):
-        return self._fields()["JobState"] in ("COMPLETED", "FAILED", "CANCELLED")
 
     def end(self):
         """Waits for it. Gives its exit status, and how often it was requeued."""
-        assert wait_until(self._has_ended), "the job hangs"
+        assert wait_until(lambda: _has_ended(self._fields())), "the job hangs"
         fields = self._fields()
         status, signal_number = map(int, fields["ExitCode"].split(":"))
         return status or -signal_number, int(fields["Restarts"])

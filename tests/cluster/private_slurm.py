@@ -64,7 +64,7 @@ def wait_until(condition, seconds=120):
     while not condition():
         if time.monotonic() > deadline:
             return False
-        time.sleep(0.3)
+        time.sleep(0.7)
     return True
 
 

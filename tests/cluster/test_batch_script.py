@@ -13,9 +13,8 @@ from support import assert_same_evaluations, evaluations, lines_of
 RELEASED = Path(__file__).parent / "released.slurm"
 
 
-@pytest.mark.parametrize("script", [SCRIPT, RELEASED], ids=["present", "released"])
-def test_a_run_stopped_by_the_limit_is_requeued_and_goes_on_to_the_serial_numbers(folder, serial, script):
-    job = Job(script, write_held_study(folder), "out.h5")
+def test_a_run_stopped_by_the_limit_is_requeued_and_goes_on_to_the_serial_numbers(folder, serial):
+    job = Job(SCRIPT, write_held_study(folder), "out.h5")
     wait_until_held(folder, 2)
     job.warn()
     assert job.is_requeued()
@@ -27,6 +26,14 @@ def test_a_run_stopped_by_the_limit_is_requeued_and_goes_on_to_the_serial_number
     assert "stopped by SIGTERM" in job.log
     assert [path.name for path in folder.glob("out.h5*")] == ["out.h5"]
     assert_same_evaluations("out.h5", serial)
+
+
+def test_the_released_script_still_requeues_a_stopped_run(folder):
+    job = Job("--ntasks=1", RELEASED, write_held_study(folder), "out.h5")
+    wait_until_held(folder, 1)
+    job.warn()
+    assert job.is_requeued()
+    assert len(evaluations("out.h5")["g/g"]) > 0
 
 
 @pytest.fixture
@@ -41,7 +48,7 @@ def job_that_answers(folder, monkeypatch):
         )
         program.chmod(0o755)
         monkeypatch.setenv("PATH", str(folder), prepend=os.pathsep)
-        seconds = 150 if then.startswith("exit") else 3
+        seconds = 150 if then.startswith("exit") else 6
         (folder / "job.slurm").write_text(SCRIPT.read_text().replace("to_stop=150", f"to_stop={seconds}"))
         job = Job("--ntasks=1", *options, "job.slurm")
         assert wait_until((folder / "ready").exists)

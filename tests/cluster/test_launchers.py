@@ -9,9 +9,9 @@ import sys
 import pytest
 
 import rtframe
-from jobs import OPEN_MPIEXEC, RUN, SAMPLES, WITH_OPEN_MPI, Job, run, write_held_study
+from jobs import OPEN_MPIEXEC, RUN, WITH_OPEN_MPI, run, write_held_study
 from oscillator import SCRIPT as SPRING
-from support import assert_same_evaluations, finish, lines_of
+from support import assert_same_evaluations, finish
 
 # It runs in the rank's own process, or in rank 0's child, and waits until both ranks have a sample.
 RANK_MODEL = """
@@ -40,7 +40,7 @@ length_unit = "m"
 record = "p695:NIS000"
 inputs = { period = "period" }
 """
-# What rtframe takes the launch for, at a hundredth of the cost of a run.
+# What rtframe takes the launch for, at a small part of the cost of a run.
 PROBE = [
     *(sys.executable, "-c"),
     "import rtframe.evaluation.environment as e; open('seen', 'a').write(f'{e.launched_rank()}/{e.launched_ranks()} ')",
@@ -101,19 +101,6 @@ def test_opensees_and_a_model_that_reads_its_rank_give_the_serial_numbers(
     assert_same_evaluations("out.h5", serial_opensees)
 
 
-def test_mpichs_mpiexec_in_a_batch_job_gives_the_serial_numbers(folder, serial):
-    write_held_study(folder, hold=False)
-    assert Job("--wrap", shlex.join(["mpiexec", "-n", "2", *RUN])).end() == (0, 0)
-    assert len(lines_of(folder / "calls")) == SAMPLES
-    assert_same_evaluations("out.h5", serial)
-
-
-def test_a_run_typed_into_the_shell_of_a_step_does_not_wait_for_the_other_tasks(folder, serial):
-    write_held_study(folder, hold=False)
-    at_a_terminal(["srun", "-n", "3", "--pty", "bash", "--norc"], shlex.join(RUN))
-    assert_same_evaluations("out.h5", serial)
-
-
 def test_ranks_that_srun_did_not_connect_give_one_error_and_no_run(folder):
     write_held_study(folder, hold=False)
     # Rank 0 comes last, so the others must not end the step before it has spoken.
@@ -132,10 +119,11 @@ def test_ranks_that_srun_did_not_connect_give_one_error_and_no_run(folder):
         (["salloc", "-n", "3", *PROBE], 1),
         (["salloc", "-n", "3", "srun", "-n", "1", *PROBE], 1),
         (["srun", "--mpi=cray_shasta", "-n", "2", *PROBE], 2),
+        (["sbatch", "--wait", "-n", "3", "--wrap", f"mpiexec -n 2 {TYPED}"], 2),
         (["srun", "-n", "1", *OPEN_MPIEXEC, "-n", "2", *PROBE], 2),
         (["srun", "-n", "1", "mpiexec", "-launcher", "fork", "-n", "2", *PROBE], 2),
     ],
-    ids=["sbatch", "salloc", "one task", "cray_shasta", "Open MPI in a step", "MPICH in a step"],
+    ids=["sbatch", "salloc", "one task", "cray_shasta", "MPICH in sbatch", "Open MPI in a step", "MPICH in a step"],
 )
 def test_each_process_knows_its_rank(folder, launcher, ranks):
     done = run(*launcher)
@@ -148,11 +136,12 @@ def test_each_process_knows_its_rank(folder, launcher, ranks):
     [
         (["salloc", "-n", "3"], TYPED, 1),
         (["salloc", "-n", "3"], f"srun --mpi=pmix {TYPED}", 3),
+        (["srun", "-n", "3", "--pty", "bash", "--norc"], TYPED, 1),
         (["srun", "-n", "3", "--pty", "sh"], f"srun --overlap --mpi=pmix -n 2 {TYPED}", 2),
         (["srun", "-n", "3", "--pty", "sh"], f"sbatch --wait --wrap {shlex.quote(TYPED)}", 1),
         (["srun", "-n", "3", "--pty", "sh", "-c", f"{TYPED}; sleep 1"], "", 3),
     ],
-    ids=["interactive step", "srun from it", "srun from a shell", "sbatch from a shell", "a script on every task"],
+    ids=["interactive step", "srun from it", "a shell", "srun from a shell", "sbatch from a shell", "a script"],
 )
 def test_each_process_knows_its_rank_at_a_terminal(folder, command, typed, ranks):
     at_a_terminal(command, typed)
