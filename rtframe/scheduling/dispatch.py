@@ -167,9 +167,10 @@ class Dispatcher:
             held[held.index(assignment)] = Assignment(assignment.task, settled=True)
         record, outcome = self._health.records[worker], attempt.failure.outcome
         # It will most likely stand, so a kill must not lose it.
-        if attempt.failure.only_nan and record.last_success > record.last_failure and isinstance(outcome, Done):
+        likely = attempt.failure.only_nan and record.last_success > record.last_failure
+        if likely and isinstance(outcome, Done) and not outcome.summary:
             self._to_keep.append(outcome)
-        if not attempt.sound:
+        if attempt.failure.in_a_row:
             self._health.failed(worker, attempt.failure)
         self._retries.failed(assignment, worker, attempt.failure, attempt.seconds)
 

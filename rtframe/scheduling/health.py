@@ -79,7 +79,7 @@ class Health:
         record = self.records[worker]
         record.last_kind = failure.kind
         record.last_failure = self.time = self.time + 1
-        record.failures_in_a_row += 1
+        record.failures_in_a_row += failure.in_a_row
 
     def failed_control(self, worker: int, failure: Failure, now: float) -> None:
         record, others_succeed = self.records[worker], self._others_succeeded_since(worker)

@@ -77,6 +77,8 @@ class Failure:
     reason: str
     only_nan: bool = False
     """A model may mean to say so that a value is not known."""
+    in_a_row: int = 1
+    """How many failed after the last that succeeded."""
 
     @property
     def kind(self) -> str:

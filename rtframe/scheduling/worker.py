@@ -66,7 +66,8 @@ class Worker:
         if not failed.any():
             return Attempt(done, None, sound, done.seconds)
         reasons = [batch.reasons.get(index, "") for index in batch.index[failed].tolist()]
-        cause = len(reasons), reasons[0], all(map(is_nan, reasons))
+        in_a_row = int(failed[::-1].argmin()) if sound else len(failed)
+        cause = len(reasons), reasons[0], all(map(is_nan, reasons)), in_a_row
         if isinstance(task, Block) or sound is None:
             return Attempt(None, Failure(task, done, *cause), sound, done.seconds)
         good, bad = (Done.of(case, take(batch, each), done.seconds * each.mean()) for each in (~failed, failed))

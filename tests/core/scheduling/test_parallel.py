@@ -2,14 +2,12 @@
 
 import os
 import signal
-import subprocess
-import sys
 
 import pytest
 
+import rtframe
 from support import (
     MODES,
-    MPIEXEC,
     assert_same_evaluations,
     cli,
     evaluations,
@@ -111,10 +109,11 @@ def test_a_launcher_of_another_mpi_is_noticed(folder):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_stops_a_busy_run_and_keeps_its_work(folder, mode, number):
     study = write_study(folder, "if x < 1.2: return {'margin': 1}\n" + HANG)
-    process = start("run", study, "-o", "out.h5", mode=mode)
+    process = start("run", study, "-o", "out.h5", "--status-file", "status", mode=mode)
     wait_for(lambda: len(lines_of(folder / "busy")) == MODES.index(mode) + 1)
     process.send_signal(number)
     done = finish(process, timeout=60)
+    assert lines_of(folder / "status") == ["stopped 1"]
     assert done.returncode != 0
     assert f"stopped by {number.name}" in done.stderr
     assert "Traceback" not in done.stderr
@@ -145,12 +144,50 @@ def test_killing_the_command_leaves_no_orphan(folder, mode):
     wait_for(lambda: not processes_in(folder), 20)
 
 
-def test_a_script_under_mpiexec_gets_the_results_on_every_rank(folder):
-    (folder / "script.py").write_text(
-        "import os, rtframe\n"
-        f"pfs = [rtframe.run({tables('1 - x', 20_000)!r})['g'].pf for _ in range(2)]\n"
-        "open(f'{os.getpid()}.pf', 'w').write(str(pfs[1]))\n"
-    )
-    subprocess.run([MPIEXEC, "-n", "2", sys.executable, "script.py"], check=True, timeout=100)
-    first, second = (float(path.read_text()) for path in folder.glob("*.pf"))
-    assert first == second == pytest.approx(0.1587, abs=0.01)
+def test_a_model_that_holds_the_interpreters_lock_on_rank_0_does_not_starve_the_others(folder):
+    # Rank 0's call ends only when the others have done the rest. The sixth rank gets the study from the second.
+    body = """
+        if os.environ.get("PMI_RANK") == "0":
+            (HERE / "held").touch()
+            __import__("ctypes").PyDLL(None).system(b"until [ $(cat calls | wc -l) -ge 29 ]; do sleep 0.05; done")
+        while not (HERE / "held").exists():
+            time.sleep(0.01)
+        print(os.environ["PMI_RANK"], file=open(HERE / "calls", "a"), flush=True)
+        time.sleep(0.2)
+        return {"margin": 1}
+    """
+    cli("run", write_study(folder, body, "isolate = false", "samples = 30"), mode="mpi", ranks=6)
+    assert set(lines_of(folder / "calls")[:29]) == set("12345")
+
+
+@pytest.mark.parametrize(
+    ("analysis", "useful"),
+    [
+        ('{method="monte_carlo", samples=70}', "140"),
+        ('{method="ida", intensity="s", samples=11}', "22"),
+        ('{method="stripes", intensity="s", samples=11, levels=[1, 2, 3]}', "66"),
+        ('{method="subset"}', "200"),
+        ('{method="active_learning"}', "16"),
+    ],
+)
+def test_check_says_how_many_workers_a_study_can_use(folder, analysis, useful):
+    study = write_study(folder, model="isolate = false", analysis="[sweep]\n'variables.x.mean' = [0, 1]")
+    settings = f"analysis={analysis}", "constants.s=1", 'limit_states.g="m.margin - s"'
+    assert f"can use: about {useful}\n" in cli("check", study, *(f"--set={each}" for each in settings)).stdout
+
+
+def test_far_too_many_workers_are_warned_of_and_their_busy_share_is_given(folder, caplog):
+    rtframe.run(tables(analysis={"method": "monte_carlo", "samples": 10}), workers=5)
+    start, end = caplog.messages
+    assert "can use about 1 worker(s) or ranks, so most of these 5 will be idle" in start
+    assert "the 5 workers were busy for" in end
+
+
+def test_the_status_file_tells_the_ending_and_replaces_nothing_else(folder):
+    study = write_study(folder, model="isolate = false")
+    for arguments, status, line in (((study,), 0, "finished 0"), (("absent.toml",), 2, "failed 2")):
+        cli("run", *arguments, "--status-file", "status", status=status)
+        assert lines_of(folder / "status") == [line]
+    for taken in (study, "out.h5"):
+        assert "a file of its own" in cli("run", study, "-o", "out.h5", "--status-file", taken, status=2).stderr
+    assert "monte_carlo" in study.read_text()

@@ -126,7 +126,7 @@ def test_a_timeout_kills_all_that_the_solver_started_and_keeps_its_folder_if_ask
     study = write_study(folder, f"echo meshing; {STRAYS}; wait", timeout=2, keep_failed="failed")
     assert rtframe.run(study, "out.h5")["g"].unresolved == 1
     with h5py.File("out.h5") as file:
-        assert "timed out" in file["evaluations/reason"].asstr()[0]
+        assert file["evaluations/reason"].asstr()[0].endswith("timed out after 2 s; it printed: meshing")
     wait_for(lambda: not working_folders(scratch))
     pids = lines_of(folder / "pids")
     assert (len(pids), living(pids)) == (2, [])
