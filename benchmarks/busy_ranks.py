@@ -32,7 +32,7 @@ def analyses(ranks: int) -> dict[str, dict]:
         "subset": {"samples": 1000 * times},
         "ida": curves,
         "stripes": curves | {"levels": [1.5, 2, 3, 4, 6]},
-        "risk": {"intensity": "scale", "hazard": hazard, "max_calls": 220 * times, "batch": 64 * times},
+        "risk": {"intensity": "scale", "hazard": hazard, "max_calls": 220 * times, "batch": 48 * times},
         "active_learning": {"batch": ranks},
         "form": {},
     }

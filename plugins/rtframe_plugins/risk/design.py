@@ -35,18 +35,18 @@ LEAST_JITTER = 0.04
 LARGEST_ERROR = 0.4
 # Rounding keeps the last digits of a linear solver out of the points, so that any machine resumes a run.
 DECIMALS = 2
-# Of the groups that are under way at once. The more there are, the less a slow run holds up.
-USUAL_GROUP, FEWEST_GROUPS, MOST_GROUPS = 16, 3, 6
 
 
 def groups(batch: int, calls: int) -> Iterator[tuple[range, int]]:
-    """Each group's runs, and how many groups' results place it. The others before it may still be running."""
-    parts = min(max(batch // USUAL_GROUP, FEWEST_GROUPS), MOST_GROUPS)
-    edges = [place * batch // parts for place in range(parts + 1)]
+    """Each group's runs, and how many groups' results place it.
+
+    The two before it may still be running. Later on three may, since a result then changes the fit less.
+    """
+    edges = [0, batch // 3, 2 * batch // 3, batch]
     while edges[-1] < calls:
-        edges.append(edges[-1] + max(batch // parts, edges[-1] // 12))
-    spans = enumerate(pairwise(edges))
-    return ((range(*ends), max(place - parts + 1, 0)) for place, ends in spans if ends[0] < calls)
+        edges.append(edges[-1] + max(batch // 3, edges[-1] // 12))
+    known = (max(place - 2 - (start >= 2 * batch), 0) for place, start in enumerate(edges))
+    return ((range(*ends), count) for ends, count in zip(pairwise(edges), known, strict=False) if ends[0] < calls)
 
 
 @dataclass(frozen=True)

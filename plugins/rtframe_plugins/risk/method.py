@@ -32,10 +32,10 @@ class Risk(KeepsFindings, Method):
     hazard: Hazard = Field(description="the site's hazard curve; pf is the probability of failing in its years")
     max_calls: int = Field(220, ge=20, le=10_000, description="the number of analyses; raise it and resume for more")
     batch: int = Field(
-        64,
+        48,
         ge=6,
         le=10_000,
-        description="how many analyses may be under way at once; four for each rank keeps all busy",
+        description="how many analyses it starts with, all at once; three for each rank keeps all busy",
     )
     start: float = Field(0.5, gt=0, description="the first analyses lie within a factor of 5 of this intensity")
     lowest: float = Field(0.001, gt=0, description="the lowest intensity that may be analysed")
@@ -62,7 +62,7 @@ class Risk(KeepsFindings, Method):
 
     def parallel_calls(self, case: Case) -> int:
         """Much of a batch is finished, and waits for the rest of its group."""
-        return min(self.batch // 2, self.max_calls)
+        return min(2 * self.batch // 3, self.max_calls)
 
     def extends(self, earlier: Self) -> bool:
         placing = type(self).model_fields.keys() - AFTER_THE_ANALYSES

@@ -172,7 +172,7 @@ def test_a_model_that_holds_the_interpreters_lock_on_rank_0_does_not_starve_the_
 )
 def test_check_says_how_many_workers_a_study_can_use(folder, analysis, useful):
     study = write_study(folder, model="isolate = false", analysis="[sweep]\n'variables.x.mean' = [0, 1]")
-    settings = f"analysis={analysis}", "constants.s=1", 'limit_states.g="m.margin - s"'
+    settings = f"analysis={analysis}", "constants={s=1}", 'limit_states.g="m.margin - s"'
     assert f"can use: about {useful}\n" in cli("check", study, *(f"--set={each}" for each in settings)).stdout
 
 
