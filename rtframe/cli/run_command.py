@@ -48,7 +48,7 @@ def run(
             options = Options(output, workers, resume, overwrite, retry_unresolved, progress=True)
             try:
                 results = launch(lambda: read_study(study, settings), options)
-            except world.Rank0Lost as error:
+            except world.RankError as error:
                 ending, speaks = "stopped" if error.stopped else "failed", True
                 echo(f"error: {error}", error=True)
                 raise

@@ -228,7 +228,8 @@ class _Rank:
             if self._watches and mail.silence(0) > self._lost_after * self._patience:
                 self._thread.close()
                 world.end_by_force()
-                return world.Rank0Lost(f"rank 0 has not answered for {mail.silence(0):.0f} s", signals.received)
+                cause = f"rank 0 has not answered for {mail.silence(0):.0f} s; continue with --resume"
+                return world.RankError(cause, signals.received)
             if not stopping:
                 # What a solver returns after a signal may be the signal's doing.
                 stopping = signals.received is not None
@@ -262,5 +263,7 @@ class _Rank:
         mail.post([0], _Left(self._rank))
         if not mail.wait(lambda: bool(farewells), RANK_0_LOST_AFTER * self._patience, take):
             world.end_by_force()
-        elif not farewells[0].hung and mail.wait(lambda: mail.all_sent_to(*range(mail.comm.size)), self._patience):
+        elif farewells[0].hung:
+            world.unlink_shared_memory()
+        elif mail.wait(lambda: mail.all_sent_to(*range(mail.comm.size)), self._patience):
             mail.comm.Free()

@@ -2,11 +2,14 @@
 
 import atexit
 import contextlib
+import re
 import signal
+import socket
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 from rtframe.base.errors import RunError, describe
@@ -34,11 +37,11 @@ if seconds >= kill_at:
 """
 
 
-class Rank0Lost(RunError):
-    """The only error that another rank has to report."""
+class RankError(RunError):
+    """An error that rank 0 cannot report, so the rank that has it does."""
 
-    def __init__(self, cause: str, stop: BaseException | None) -> None:
-        super().__init__(f"{f'{stop}; ' if stop else ''}{cause}; continue with --resume")
+    def __init__(self, message: str, stop: BaseException | None = None) -> None:
+        super().__init__(f"{stop}; {message}" if stop else message)
         self.stopped = stop is not None
 
 
@@ -73,10 +76,11 @@ def _started_mpi() -> Any:
         with contextlib.nullcontext() if "mpi4py.MPI" in sys.modules or launched_rank() > 1 else _watched_start():
             from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
-        raise RunError(
-            f"mpi4py cannot load an MPI library ({describe(error).splitlines()[0]}); load your site's MPI module, "
-            "or install one with `pip install mpich`"
-        ) from None
+        cause = f"mpi4py cannot load an MPI library on {socket.gethostname()} ({describe(error).splitlines()[0]})"
+        message = f"{cause}; load your site's MPI module, or install one with `pip install mpich`"
+        # If every rank has this fault, the launcher may end the job once rank 0 has reported it.
+        time.sleep(patience() / 4 if launched_rank() else 0)
+        raise (RankError if launched_rank() else RunError)(message) from None
     return MPI
 
 
@@ -140,9 +144,7 @@ class Joining:
                 limit = self.waited() + START_GIVEN_UP_AFTER * step
             elif self.waited() > limit:
                 end_by_force()
-                raise Rank0Lost(
-                    f"rank {self._comm.rank} could not join the run: a rank hangs, or rank 0 has left", None
-                )
+                raise RankError(f"rank {self._comm.rank} could not join the run: a rank hangs, or rank 0 has left")
         return comm
 
 
@@ -160,9 +162,17 @@ def _abort() -> None:
         for stream in (sys.stdout, sys.stderr):
             with contextlib.suppress(OSError, ValueError):
                 stream.flush()
+        unlink_shared_memory()
         # A launcher drops the output that it has not yet passed on.
         time.sleep(1)
         MPI.COMM_WORLD.Abort(job.exit_status)
+
+
+def unlink_shared_memory() -> None:
+    """MPICH removes this job's only at a proper end, and a requeued job fails on what is left under the same name."""
+    with contextlib.suppress(OSError):
+        for name in set(re.findall(r"/dev/shm/mpich_\w+$", Path("/proc/self/maps").read_text(), re.MULTILINE)):
+            Path(name).unlink(missing_ok=True)
 
 
 def end_of_command(status: int) -> None:
