@@ -69,6 +69,7 @@ bench-peers: .venv-bench/installed
 	$(BENCH)/python benchmarks/learning_beside_pystra.py
 
 bench: bench-peers install
+	$(BIN)/python benchmarks/busy_ranks.py
 	$(BIN)/python benchmarks/coordinator_cost.py
 	$(BIN)/python benchmarks/frame_speed.py
 	$(BIN)/python benchmarks/hinge_speed.py

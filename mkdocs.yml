@@ -66,6 +66,7 @@ nav:
           - guides/report.md
           - guides/stored-samples.md
           - guides/cluster.md
+          - guides/machine-faults.md
           - guides/fitting.md
       - Methods:
           - guides/methods.md

@@ -54,12 +54,12 @@ class Runner:
 
     def load(self, key: int, model: Model, isolate: bool) -> Signature:
         if not isolate:
-            signature = self._host.load(key, model)
+            own = self._host.load(key, model)
             self._loaded.add(key)
-            return signature
+            return own
         isolation = self._running()
         try:
-            signature = isolation.child.call("load", key, model)
+            signature: Signature = isolation.child.call("load", key, model)
         except ChildDied as death:
             self._isolation = None
             raise ModelError(f"the model cannot be loaded: its process {death}") from None

@@ -52,7 +52,7 @@ class Health:
         """Of the active workers."""
         self.control: Points | None = None
         self.time = self._success_began = 0
-        self._control_seconds = math.inf
+        self._control_seconds, self._said_all_fail = math.inf, False
 
     def set_missing(self, workers: set[int]) -> None:
         """Those that cannot be waited for just now."""
@@ -80,6 +80,14 @@ class Health:
         record.last_kind = failure.kind
         record.last_failure = self.time = self.time + 1
         record.failures_in_a_row += failure.in_a_row
+        # Their failures are held back, so the user would otherwise wait long to hear of them.
+        if (
+            not (self.control or self._said_all_fail)
+            and len(self.active) > 1
+            and all(map(self.is_doubted, self.active))
+        ):
+            self._said_all_fail = True
+            self._say(f"every evaluation has failed so far, on every worker, and the run goes on. {failure.reason}")
 
     def failed_control(self, worker: int, failure: Failure, now: float) -> None:
         record, others_succeed = self.records[worker], self._others_succeeded_since(worker)

@@ -13,6 +13,7 @@ from rtframe.base.errors import StudyError, located
 from rtframe.calibration.averages import averages
 from rtframe.contract.registry import Registry
 from rtframe.contract.result import Result
+from rtframe.evaluation.environment import is_first_rank
 from rtframe.evaluation.problem import Problem
 from rtframe.results.results import Results, Source
 from rtframe.scheduling import mpi, world
@@ -43,7 +44,7 @@ def launch(get_study: Callable[[], Study], options: Options) -> Results:
     if options.comm is not None and not (hasattr(options.comm, "Idup") and options.comm):
         raise StudyError("give a communicator of mpi4py that this rank is in, such as MPI.COMM_SELF", "comm")
     with StopSignals() as signals, threadpool_limits(limits=1), _quick_thread_switches():
-        comm, monitor = world.communicator(options.comm), Monitor(shown=options.progress)
+        comm, monitor = world.communicator(options.comm), Monitor(shown=options.progress and is_first_rank())
         if comm is not None and comm.rank != 0:
             return mpi.serve(comm, signals)
         pool = LocalPool(max(options.workers, 1)) if comm is None else mpi.MpiPool(comm, monitor.warning)

@@ -124,7 +124,7 @@ def test_samples_that_fail_everywhere_stay_cheap_and_retire_no_one(monkeypatch, 
     cluster = Cluster([f"node{worker // 8}" for worker in range(size)], 1, lambda index: index % 5 < 5 * share)
     cluster.run(monkeypatch, 200, round_size)
     tries = Counter(index for _, index in cluster.calls)
-    assert not cluster.notes
+    assert [note[:27] for note in cluster.notes] in ([], ["every evaluation has failed"] * (share == 1))
     assert len(cluster.calls) <= 200 * (1 + (3 if round_size < size else 1.5) * share * (size > 1))
     assert np.median([tries[index] for index in range(0, 200, 5)]) <= min(size, 2)
 

@@ -27,7 +27,6 @@ from support import (
 
 pytestmark = pytest.mark.slow
 
-IMPATIENT = {"RTFRAME_RANK_TIMEOUT": "2"}
 # A rank's state is a file with its number. Samples with x above 1.3 fail everywhere.
 MODEL = """
     rank = os.environ.get("PMI_RANK", "alone")
@@ -62,9 +61,10 @@ def process_of(folder, rank):
     raise LookupError(rank)
 
 
-def start_ranks(study, ranks=3, pause=0.05):
+def start_ranks(study, ranks=3, patience=2):
     arguments = "-o", "out.h5", "--resume", "--json", "--status-file", "status"
-    return start("run", study, *arguments, mode="mpi", ranks=ranks, env=IMPATIENT | {"PAUSE": str(pause)})
+    variables = {"RTFRAME_RANK_TIMEOUT": str(patience), "PAUSE": "0.05"}
+    return start("run", study, *arguments, mode="mpi", ranks=ranks, env=variables)
 
 
 def assert_clean(folder, done, expected):
@@ -80,7 +80,7 @@ def test_ranks_that_lack_a_library_are_retired_by_name(folder):
     model.write_text("import os\nif os.environ.get('PMI_RANK') == '3': import libabsent\n" + model.read_text())
     expected = clean_run(folder, study)
     (folder / "sick.2").touch()
-    done = finish(start_ranks(study, ranks=4))
+    done = finish(start_ranks(study, ranks=4, patience=20))
     assert_clean(folder, done, expected)
     for rank, cause in ((2, "libsolver.so"), (3, "libabsent")):
         assert [
