@@ -27,7 +27,7 @@ demo: install
 # The tests start hundreds of processes, and each would compile the source again under PYTHONDONTWRITEBYTECODE.
 test: install .venv-pelicun/installed
 	$(BIN)/python -m compileall -q rtframe plugins models records
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 3
 
 test-quick: install
 	$(BIN)/pytest -n 2 -m "not slow"
