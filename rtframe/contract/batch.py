@@ -1,6 +1,6 @@
 """Evaluated points: a batch of them, and the stored samples of a case."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -53,6 +53,14 @@ class Batch:
         for bound in self.at_least.values():
             stopped |= ~np.isnan(bound).all(axis=tuple(range(1, bound.ndim)))
         return np.where(stopped & self.failed(limit_state), np.nan, self.g[limit_state])
+
+
+def unresolved(rows: Batch, outcomes: Iterable[str]) -> Flags:
+    """The case's own outcomes must be named, since a file gives it columns for those of the others too."""
+    found = np.zeros(len(rows), bool)
+    for name in rows.g.keys() & set(outcomes):
+        found |= rows.unresolved(name)
+    return found
 
 
 def take(batch: Batch, rows: Integers | Flags) -> Batch:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from rtframe.base.arrays import Flags
-from rtframe.contract.batch import Batch
+from rtframe.contract.batch import Batch, unresolved
 
 # The second form is how a shell reports the first.
 _KILLED = re.compile(r"killed by SIG(KILL|TERM|INT)\b|exited with status (137|143|130)\b|raised \w*MemoryError\b")
@@ -26,8 +26,8 @@ def timed_out(reason: str) -> tuple[str, float] | None:
 def failed_rows(batch: Batch, vectorized: bool) -> Flags:
     """Those that might succeed on another machine. A few NaN from a formula on arrays would not."""
     rows = np.isin(batch.index, [index for index, reason in batch.reasons.items() if broke_off(reason)])
-    unresolved = np.any([batch.unresolved(name) for name in batch.g], axis=0)
-    return np.asarray(rows | unresolved if unresolved.all() or not vectorized else rows)
+    lacking = unresolved(batch, batch.g)
+    return np.asarray(rows | lacking if lacking.all() or not vectorized else rows)
 
 
 def is_nan(reason: str) -> bool:

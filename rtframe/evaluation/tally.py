@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rtframe.base.arrays import Integers
-from rtframe.contract.batch import Batch
+from rtframe.contract.batch import Batch, unresolved
 from rtframe.contract.result import Result
 
 REASONS_KEPT = 3
@@ -37,12 +37,12 @@ class Tally:
             self.reasons[name] = list(dict.fromkeys(self.reasons.get(name, []) + other.reasons[name]))[:REASONS_KEPT]
 
     def noted_in(self, result: Result, calls: int) -> Result:
-        unresolved = max(result.unresolved, self.counts.get(result.limit_state, 0))
+        count = max(result.unresolved, self.counts.get(result.limit_state, 0))
         if not (reasons := self.reasons.get(result.limit_state)):
             return result
-        warning = f"{unresolved} of {calls} evaluations are unresolved ({'; '.join(reasons)})"
-        return replace(result, unresolved=unresolved, warnings=(warning, *result.warnings))
+        warning = f"{count} of {calls} evaluations are unresolved ({'; '.join(reasons)})"
+        return replace(result, unresolved=count, warnings=(warning, *result.warnings))
 
 
 def unresolved_rows(batch: Batch) -> Integers:
-    return np.flatnonzero(np.any([batch.unresolved(name) for name in batch.g], axis=0))
+    return np.flatnonzero(unresolved(batch, batch.g))

@@ -4,7 +4,6 @@ A *control* is a point that has succeeded before. A worker that fails it is at f
 """
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -48,7 +47,7 @@ class Health:
         self.missing: set[int] = set()
         self.active = set(range(pool.size))
         """Those that can be counted on: not retired, not missing, and not failing the control."""
-        self.hosts: Counter[str] = Counter()
+        self.hosts: set[str] = set()
         """Of the active workers."""
         self.control: Points | None = None
         self.time = self._success_began = 0
@@ -58,7 +57,7 @@ class Health:
         """Those that cannot be waited for just now."""
         passing = {worker for worker, record in enumerate(self.records) if not record.failed_controls}
         self.missing, self.active = workers, passing - self.retired - workers
-        self.hosts = Counter(map(self._pool.host, self.active))
+        self.hosts = set(map(self._pool.host, self.active))
 
     def began(self, worker: int) -> None:
         self.records[worker].began = self.time

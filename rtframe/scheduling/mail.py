@@ -5,11 +5,10 @@ import threading
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
-from queue import Empty
 from typing import Any
 
 from rtframe.evaluation.clock import AwakeClock, patience
-from rtframe.scheduling.pools import Inbox
+from rtframe.scheduling.pools import Inbox, next_event
 
 # MPI's blocking calls spin, taking a core from the solver, so every wait here polls and naps.
 SHORTEST_NAP, LONGEST_NAP = 0.0001, 0.005
@@ -69,21 +68,16 @@ class Mail:
         deadline = time.monotonic() + timeout
         while True:
             # Local events first: they are few, and a busy network would otherwise starve them.
-            event = self._local(0) or self._remote()
+            event = next_event(self._inbox, 0) or self._remote()
             if event is None:
-                event = self._local(min(self._nap, LONGEST_NAP) if self._sending or self._arriving else self._nap)
+                nap = min(self._nap, LONGEST_NAP) if self._sending or self._arriving else self._nap
+                event = next_event(self._inbox, nap)
             if event is not None:
                 self._nap = SHORTEST_NAP
                 return event
             self._nap = min(self._nap * 1.2, longest_nap)
             if time.monotonic() > deadline:
                 return None
-
-    def _local(self, timeout: float) -> Any:
-        try:
-            return self._inbox.get(timeout=timeout)
-        except Empty:
-            return None
 
     def _remote(self) -> Any:
         now = self.clock.now()

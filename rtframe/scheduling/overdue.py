@@ -1,7 +1,7 @@
 """Finding the workers that may hang. Each keeps its task, another gets a copy, and the first answer counts."""
 
 from collections import deque
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 from rtframe.base.errors import RunError
 from rtframe.evaluation.clock import patience
@@ -57,12 +57,12 @@ class Overdue:
             self._say(f"{pool.name(worker)} has not answered for {silences[worker]:.0f} s; others take its work")
         return overdue
 
-    def copy_for(self, worker: int, hosts: Collection[str]) -> Assignment | None:
+    def copy_for(self, worker: int, hosts: set[str]) -> Assignment | None:
         """It goes to another of the `hosts`, if there is one."""
         host = self._pool.host
         self.to_copy = [each for each in self.to_copy if each.holders and not each.settled]
         for assignment in self.to_copy:
-            if host(worker) in (set(hosts) - set(map(host, assignment.holders)) or {host(worker)}):
+            if host(worker) in (hosts - set(map(host, assignment.holders)) or {host(worker)}):
                 self.to_copy.remove(assignment)
                 return assignment
         return None

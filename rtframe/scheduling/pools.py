@@ -39,6 +39,12 @@ Inbox = Queue[Any]
 """What the coordinator hears from its threads. An exception in it ends the run."""
 
 
+def next_event(inbox: Inbox, timeout: float) -> Any:
+    """None if there is none in time."""
+    with contextlib.suppress(Empty):
+        return inbox.get(timeout=timeout)
+
+
 def reportable(error: BaseException, source: str) -> BaseException:
     """Call it while handling `error`. What it returns reads well, and can be sent to another process."""
     if isinstance(error, StudyError | RunError):
@@ -156,8 +162,7 @@ class LocalPool:
 
     def receive(self, timeout: float) -> Any:
         """The next event, or None."""
-        with contextlib.suppress(Empty):
-            return self.inbox.get(timeout=timeout)
+        return next_event(self.inbox, timeout)
 
     def release(self, outcome: Results | BaseException, grace: float = 0.0) -> None:
         """The last call of a run, for workers that outlive `close`."""

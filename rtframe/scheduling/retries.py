@@ -146,7 +146,7 @@ class Retries:
 
     def _is_new(self, assignment: Assignment, worker: int) -> bool:
         hosts = {self._host(each.worker) for each in assignment.tries}
-        if self._health.hosts.keys() - hosts:
+        if self._health.hosts - hosts:
             return self._host(worker) not in hosts
         tried = {each.worker for each in assignment.tries}
         return worker not in tried or tried >= self._health.active

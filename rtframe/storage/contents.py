@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from rtframe.base.arrays import Flags, Floats, Integers
-from rtframe.contract.batch import Batch, take
+from rtframe.contract.batch import Batch, take, unresolved
 from rtframe.contract.result import Result
-from rtframe.storage.rows import latest, only, unresolved
+from rtframe.storage.rows import latest, only
 from rtframe.storage.weights import Weights
 
 # A batch of one row takes far more memory than its numbers.

@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from rtframe.base.arrays import Flags, Integers
+from rtframe.contract.batch import unresolved
 from rtframe.evaluation.problem import Problem
 from rtframe.evaluation.reasons import broke_off, timed_out, was_killed
 from rtframe.evaluation.tally import Tally
 from rtframe.storage.contents import CaseContents, Contents, Span
-from rtframe.storage.rows import unresolved
 
 _END = 2**62
 _WARNING = re.compile(r"\d+ of \d+ evaluations are unresolved \((.*)\)", re.DOTALL)

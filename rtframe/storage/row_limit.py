@@ -10,9 +10,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from rtframe.base.arrays import Flags, Integers
-from rtframe.contract.batch import TABLES, Batch, take
+from rtframe.contract.batch import TABLES, Batch, take, unresolved
 from rtframe.storage.contents import CaseContents, Contents
-from rtframe.storage.rows import unresolved, used_widths
+from rtframe.storage.rows import used_widths
 
 CHEAP_ROWS_A_CASE = 100_000
 CHEAP_VALUES_A_STUDY = 2_000_000

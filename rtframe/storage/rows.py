@@ -1,6 +1,6 @@
 """Taking rows out of a case's table, so that no trace of them stays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,14 +8,6 @@ import numpy as np
 
 from rtframe.base.arrays import Flags, Floats, Integers
 from rtframe.contract.batch import Batch, merge, take
-
-
-def unresolved(rows: Batch, outcomes: Iterable[str]) -> Flags:
-    """The case's own outcomes must be named, since a file gives it columns for those of the others too."""
-    found = np.zeros(len(rows), bool)
-    for name in rows.g.keys() & set(outcomes):
-        found |= rows.unresolved(name)
-    return found
 
 
 def used_widths(column: Floats) -> Integers:
