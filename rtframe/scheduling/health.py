@@ -25,6 +25,7 @@ class Record:
     began: int = 0
     """Its present task."""
     last_success: int = 0
+    success_began: int = 0
     last_failure: int = 0
     last_kind: str | None = None
     """Of that failure."""
@@ -50,7 +51,9 @@ class Health:
         self.hosts: set[str] = set()
         """Of the active workers."""
         self.control: Points | None = None
-        self.time = self._success_began = 0
+        self.time = 0
+        self.success_began = 0
+        """The latest time at which a task began that then succeeded."""
         self._control_seconds, self._said_all_fail = math.inf, False
 
     def set_missing(self, workers: set[int]) -> None:
@@ -65,7 +68,7 @@ class Health:
     def succeeded(self, worker: int, point: Points, seconds_each: float) -> None:
         record = self.records[worker]
         record.last_success = self.time = self.time + 1
-        self._success_began = max(self._success_began, record.began)
+        record.success_began, self.success_began = record.began, max(self.success_began, record.began)
         record.failures_in_a_row = 0
         if record.failed_controls:
             record.failed_controls = 0
@@ -108,7 +111,7 @@ class Health:
 
     def _others_succeeded_since(self, worker: int) -> bool:
         """At a task that they began after its last failure."""
-        return self._success_began >= self.records[worker].last_failure
+        return self.success_began >= self.records[worker].last_failure
 
     def is_doubted(self, worker: int) -> bool:
         record = self.records[worker]

@@ -2,12 +2,14 @@
 
 It is the sample's once it has happened on two workers, on different hosts where there are several, and one of them has
 succeeded at something since. Until then the method does not see it. A NaN that a model returns needs no second worker.
+A lack of memory kills whatever runs while it lasts, so two kills count as two only with a whole success between them.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 
 from rtframe.evaluation.reasons import was_killed
 from rtframe.scheduling.health import Health
@@ -22,6 +24,8 @@ MOST_TRIES, MOST_FAILURES_IN_A_ROW, TRIES_AFTER_A_KILL = 5, 50, 3
 class Try:
     worker: int
     time: int
+    success_began: int
+    """As `Health.success_began` was then."""
     failure: Failure
     seconds: float
 
@@ -57,7 +61,7 @@ class Retries:
             self._health.blame(worker, failure.reason)
         elif worker not in self._health.retired:
             assignment.task = failure.task
-            assignment.tries.append(Try(worker, self._health.time, failure, seconds))
+            assignment.tries.append(Try(worker, self._health.time, self._health.success_began, failure, seconds))
             self._failed_on[worker][assignment] = None
         self._judge(assignment)
 
@@ -96,7 +100,7 @@ class Retries:
     def _judge(self, assignment: Assignment) -> None:
         if assignment.settled:
             return
-        tries, health = assignment.tries, self._health
+        tries, health = _distinct_tries(assignment), self._health
         proven = [each for each in tries if health.records[each.worker].last_success > each.time]
         if _was_killed(assignment):
             needed, enough = 2, len(proven) >= 2
@@ -124,25 +128,32 @@ class Retries:
         self.pending.pop(assignment, None)
 
     def next_for(self, worker: int, urgent: bool) -> Assignment | None:
-        """One that this worker may try. Unless `urgent`, it must have succeeded since the failure."""
-        for key, queue in list(self._queues.items()):
-            while queue and ((first := next(iter(queue))).settled or first.holders):
-                del queue[first]
-            if not queue:
-                del self._queues[key]
-            elif self._suits(first, worker, urgent):
+        """One that this worker may try. It must have succeeded since the failure, unless `urgent` and not a kill."""
+        for first, queue in self._heads():
+            if self._suits(first, worker, urgent):
                 del queue[first]
                 return first
         return None
+
+    def _heads(self) -> Iterator[tuple[Assignment, dict[Assignment, None]]]:
+        """The first of each queue, with that queue."""
+        for key, queue in list(self._queues.items()):
+            while queue and ((first := next(iter(queue))).settled or first.holders):
+                del queue[first]
+            if queue:
+                yield first, queue
+            else:
+                del self._queues[key]
 
     def _suits(self, assignment: Assignment, worker: int, urgent: bool) -> bool:
         health, tries = self._health, assignment.tries
         if not tries:
             return True
-        has_succeeded = health.records[worker].last_success > tries[-1].time
+        has_succeeded = health.records[worker].success_began >= tries[-1].time
         if len(health.active) == 1:
             return has_succeeded
-        return bool(health.control) and (has_succeeded or urgent) and self._is_new(assignment, worker)
+        is_fit = has_succeeded or (urgent and not _was_killed(assignment))
+        return bool(health.control) and is_fit and self._is_new(assignment, worker)
 
     def _is_new(self, assignment: Assignment, worker: int) -> bool:
         hosts = {self._host(each.worker) for each in assignment.tries}
@@ -154,7 +165,9 @@ class Retries:
     def awaits_control(self, worker: int) -> bool:
         """Whether a success of this worker would settle something, or let it be tried again."""
         lone, waiting = len(self._health.active) == 1, self._failed_on.get(worker, ())
-        return any(not each.settled and (lone or len(each.tries) > 1 or _only_nan(each)) for each in waiting)
+        if any(not each.settled and (lone or len(each.tries) > 1 or _only_nan(each)) for each in waiting):
+            return True
+        return any(_was_killed(first) and self._is_new(first, worker) for first, _ in self._heads())
 
     def at_standstill(self, idle: list[int]) -> dict[int, Assignment]:
         """Nothing else is to be done. Settles what needs no more tries, and gives the tries that would help."""
@@ -180,6 +193,13 @@ class Retries:
         kinds, tried = {each.failure.kind for each in tries}, {each.worker for each in tries}
         others = [each for each in workers if each not in tried and self._health.records[each].last_kind not in kinds]
         return others if len(tries) < MOST_TRIES else []
+
+
+def _distinct_tries(assignment: Assignment) -> list[Try]:
+    tries = assignment.tries
+    if not _was_killed(assignment):
+        return tries
+    return [*(each for each, later in pairwise(tries) if later.success_began >= each.time), tries[-1]]
 
 
 def _only_nan(assignment: Assignment) -> bool:

@@ -18,7 +18,7 @@ from rtframe.scheduling.tasks import Attempt, Failure, Points
 class Cluster(LocalPool):
     """`is_sick(worker, now)` makes a call fail at once, and `hangs(worker, now)` makes it never end."""
 
-    def __init__(self, hosts, seed, is_bad=lambda index: False, is_sick=None, hangs=None, silent=True):
+    def __init__(self, hosts, seed, is_bad=lambda index: False, is_sick=None, hangs=None, silent=True, reason=None):
         super().__init__(len(hosts))
         self.hosts, self.rng, self.time, self.events, self.order = (
             hosts,
@@ -27,7 +27,7 @@ class Cluster(LocalPool):
             [],
             itertools.count(),
         )
-        self.is_bad, self.silent = is_bad, silent
+        self.is_bad, self.silent, self.reason = is_bad, silent, reason
         self.is_sick, self.hangs = (each or (lambda worker, now: False) for each in (is_sick, hangs))
         self.hung, self.calls, self.notes, self.outcomes = {}, [], [], {}
 
@@ -56,11 +56,15 @@ class Cluster(LocalPool):
         if self.hangs(worker, self.time):
             self.hung[worker] = self.time
         elif self.is_sick(worker, self.time):
-            self.later(0.01, Finished(worker, Attempt(None, Failure(task, (index, "sick"), 1, "sick"), None, 0.01)))
+            self.fail(worker, task, "sick", 0.01)
         elif self.is_bad(index):
-            self.later(seconds, Finished(worker, Attempt(None, Failure(task, (index, "bad"), 1, "bad"), None, seconds)))
+            self.fail(worker, task, "bad", seconds)
         else:
             self.later(seconds, Finished(worker, Attempt((index, "good"), None, task, seconds)))
+
+    def fail(self, worker, task, outcome, seconds):
+        failure = Failure(task, (int(task.index[0]), outcome), 1, self.reason or outcome)
+        self.later(seconds, Finished(worker, Attempt(None, failure, None, seconds)))
 
     def next_assignment(self, queued):
         # A round starts only when the one before it is complete.
@@ -108,6 +112,24 @@ def test_whatever_falls_sick_or_hangs_the_outcomes_are_the_samples_own(monkeypat
     cluster.run(monkeypatch, 60, rng.choice([7, 60]))
     named = {worker for worker in range(size) if any(f"rank {worker} " in note for note in cluster.notes)}
     assert named <= set(np.flatnonzero(starts < math.inf))
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_a_shortage_of_memory_that_kills_a_sample_and_its_next_try_spoils_no_sample(monkeypatch, seed):
+    rng = np.random.default_rng(seed)
+    size, samples = int(rng.integers(2, 7)), int(rng.choice([4, 30]))
+    bad = rng.random(samples) < rng.choice([0, 0.2])
+    # With no success yet to compare with, three kills are all that a sample gets.
+    first = rng.integers(samples)
+    kills = rng.integers(2, 3 if first < size else 7)
+    cluster = Cluster(
+        ["a"] * size,
+        seed,
+        bad.__getitem__,
+        is_sick=lambda worker, now: first < len(cluster.calls) <= first + kills,
+        reason="m: its process was killed by SIGKILL",
+    )
+    cluster.run(monkeypatch, samples, rng.choice([2, samples]))
 
 
 def test_a_sick_node_is_retired_by_name_after_a_few_calls(monkeypatch):
