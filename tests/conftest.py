@@ -1,7 +1,6 @@
 import contextlib
 import os
 import signal
-from multiprocessing import resource_tracker
 
 import pytest
 from hypothesis import settings
@@ -11,12 +10,17 @@ from rtframe.evaluation.environment import ONE_THREAD
 # Before NumPy loads: its threads spin on the core of the other test worker.
 os.environ.update(ONE_THREAD)
 
+from forks import NO_FORKED_CHILDREN
 from support import processes_in
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
-# Now, or it starts in some test's folder and is killed with it.
-resource_tracker.ensure_running()
+
+
+@pytest.fixture
+def new_interpreters(monkeypatch):
+    """For a test of how children start, end or take signals. In all others they are forks."""
+    monkeypatch.setenv(NO_FORKED_CHILDREN, "1")
 
 
 @pytest.fixture

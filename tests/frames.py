@@ -1,6 +1,6 @@
 """A small irregular frame, and ways of running it."""
 
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 
 import forks
 import rtframe
@@ -48,6 +48,5 @@ def shake(**settings):
 
 
 def in_child(function, *arguments):
-    """OpenSees must stay out of the test process, which also starts mpiexec."""
-    with ProcessPoolExecutor(1, forks.context()) as pool:
-        return pool.submit(function, *arguments).result()
+    with closing(forks.Caller()) as call:
+        return call(function, *arguments)

@@ -1,6 +1,5 @@
 """Users' OpenSees models, a quick way to analyse them, and what theory gives for a shear building."""
 
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import chdir
 from functools import cache
 from textwrap import dedent
@@ -13,6 +12,7 @@ import forks
 import rtframe_records
 from rtframe import Partial
 from rtframe.base.schema import validate
+from rtframe.evaluation.child import ChildDied
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.user_opensees.model import UserOpenSees
 from support import ROOT
@@ -93,12 +93,10 @@ def assert_agree(found, expected, within=0.015):
 
 @cache
 def _child():
-    """One for all the tests, as a run has. OpenSees must stay out of the test process, which also starts mpiexec."""
-    pool = ProcessPoolExecutor(1, forks.context())
+    """One for all the tests, as a run has."""
     # Outside the test's folder, whose processes are killed after it.
     with chdir(ROOT):
-        pool.submit(int).result()
-    return pool
+        return forks.Caller()
 
 
 def _analyse(folder, settings, inputs, tamper):
@@ -126,8 +124,8 @@ def analyse(folder, source, kind="py", inputs=None, tamper=None, **settings):
     key = {"function": f"{name}:build"} if kind == "function" else {"script": name}
     settings = {"record": "p695:NIS000", "length_unit": "m", **key, **settings}
     try:
-        return _child().submit(_analyse, folder, settings, inputs or {}, tamper).result()
-    except BrokenExecutor:
+        return _child()(_analyse, folder, settings, inputs or {}, tamper)
+    except ChildDied:
         _child.cache_clear()
         raise
 

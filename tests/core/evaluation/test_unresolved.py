@@ -8,6 +8,8 @@ import rtframe
 from rtframe import Partial
 from support import evaluations, lines_of, processes_in, python_model, tables, write_study
 
+pytestmark = pytest.mark.usefixtures("new_interpreters")
+
 
 @pytest.mark.slow
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ from support import (
     write_study,
 )
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("new_interpreters")]
 
 # A rank's state is a file with its number. Samples with x above 1.3 fail everywhere.
 MODEL = """

@@ -8,6 +8,8 @@ import rtframe
 from rtframe import StudyError
 from support import evaluations, python_model, tables, write_study
 
+pytestmark = pytest.mark.usefixtures("new_interpreters")
+
 
 @pytest.mark.slow
 def test_scalar_vectorized_and_isolated_calls_agree(folder):
