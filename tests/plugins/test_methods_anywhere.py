@@ -27,7 +27,7 @@ ANALYSES = [
 ]
 
 
-def with_analysis(folder, analysis, body=LOGGED, model=""):
+def with_analysis(folder, analysis, body=LOGGED, model="isolate = false"):
     study = write_study(folder, body, model, analysis="")
     table = "\n".join(f"{key} = {value!r}" for key, value in analysis.items())
     study.write_text(study.read_text().replace('method = "monte_carlo"', table))

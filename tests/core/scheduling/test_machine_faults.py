@@ -25,7 +25,7 @@ from support import (
     write_study,
 )
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("new_interpreters")]
+pytestmark = pytest.mark.slow
 
 # A rank's state is a file with its number. Samples with x above 1.3 fail everywhere.
 MODEL = """
@@ -160,7 +160,7 @@ def test_the_job_ends_when_rank_0_hangs(folder):
 
 
 @pytest.mark.parametrize("whole_job", [True, False])
-def test_a_suspension_does_not_count_towards_a_timeout(folder, whole_job):
+def test_a_suspension_does_not_count_towards_a_timeout(folder, new_interpreters, whole_job):
     body = "print(os.getpid(), file=open(HERE / 'calls', 'a'), flush=True)\nfor _ in range(10): time.sleep(0.03)\n"
     job = start_quickly("run", write_study(folder, body + "return {'margin': 1}", "timeout = 1.5", "samples = 3"))
     wait_for(lambda: calls(folder))
@@ -175,7 +175,7 @@ def test_a_suspension_does_not_count_towards_a_timeout(folder, whole_job):
 
 
 @pytest.mark.parametrize(("mode", "setting", "kills"), [("serial", "", 4), ("workers", "isolate = false", 2)])
-def test_a_process_killed_for_memory_leaves_nothing_unresolved(folder, mode, setting, kills):
+def test_a_process_killed_for_memory_leaves_nothing_unresolved(folder, new_interpreters, mode, setting, kills):
     body = f"""
         print(x, file=open(HERE / "calls", "a"), flush=True)
         if 3 < len((HERE / "calls").read_text().split()) <= 3 + {kills}:

@@ -21,7 +21,7 @@ from support import (
     write_study,
 )
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("new_interpreters")]
+pytestmark = pytest.mark.slow
 
 HANG = "print(os.getpid(), file=open(HERE / 'busy', 'a'), flush=True)\nos.system('sleep 600')\nreturn {'margin': 1}"
 
