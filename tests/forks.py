@@ -50,7 +50,7 @@ class Fork:
             socket.send_fds(link, [b"."], list(files.values()))
             self._link = Connection(link.detach())
         details = main, arguments, Path(cwd or ".").absolute(), {**environment, ADDRESS: address}, path, list(files)
-        self._link.send((*details, signal.pthread_sigmask(signal.SIG_BLOCK, [])))
+        self._link.send((sys.path, pickle.dumps((*details, signal.pthread_sigmask(signal.SIG_BLOCK, [])))))
         self.pid = self._link.recv()
 
     def poll(self):
@@ -162,7 +162,8 @@ def serve_forks(descriptor):
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     received = socket.recv_fds(link, 1, 10)[1]
     with Connection(link.detach()) as connection:
-        request = connection.recv_bytes()
+        # The sender's path finds `main`.
+        sys.path[:], request = connection.recv()
         if pid := os.fork():
             _report_exit(pid, connection, received)
         os.setsid()
