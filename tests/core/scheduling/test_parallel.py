@@ -1,7 +1,9 @@
 """Serial runs, local workers and a real mpiexec."""
 
+import contextlib
 import os
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -129,8 +131,10 @@ def test_a_signal_to_every_process_leaves_no_evaluation_unresolved(folder, mode)
     process = start("run", study, "-o", "out.h5", mode=mode)
     wait_for(lambda: len(lines_of(folder / "busy")) == MODES.index(mode) + 1)
     for pid in processes_in(folder):
-        if b"rtframe" in open(f"/proc/{pid}/cmdline", "rb").read() and (mode != "mpi" or pid != process.pid):  # noqa: PTH123, SIM115
-            os.kill(pid, signal.SIGTERM)
+        # An earlier signal may have ended it already.
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            if b"rtframe" in Path(f"/proc/{pid}/cmdline").read_bytes() and (mode != "mpi" or pid != process.pid):
+                os.kill(pid, signal.SIGTERM)
     assert finish(process, timeout=60).returncode == 1
     assert set(evaluations("out.h5")["g/g"]) == {1}
 

@@ -63,7 +63,8 @@ def test_kills_at_random_instants_repeat_only_the_work_in_flight(folder, mode):
     if mode == "serial":
         assert len(rtframe.load("out.h5")) == 1, "the first case is finished, and readable from the journal"
     assert results_of(study, "-o", "out.h5", "--resume", status=3) == unbroken
-    assert 80 <= len(take_calls(folder)) <= 80 + kills * (MODES.index(mode) + 1)
+    # A worker holds two tasks, and may begin the second before the first is stored.
+    assert 80 <= len(take_calls(folder)) <= 80 + kills * 2 * (MODES.index(mode) + 1)
     assert_same_evaluations("unbroken.h5", "out.h5")
 
 
