@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import os
 import signal
 
@@ -15,6 +16,11 @@ from support import processes_in
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # Or every full collection walks through all the libraries and tests.
+    gc.freeze()
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import traceback
 from functools import cache
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -135,7 +136,7 @@ def _own_server():
         listener.listen()
         # Not in a test's folder, where it would be killed with the test.
         server = subprocess.Popen(
-            [sys.executable, "-u", "-c", f"import forks; forks.serve_forks({listener.fileno()})()"],
+            [sys.executable, "-u", "-c", f"import forks; forks.serve_forks({listener.fileno()})"],
             cwd=TESTS,
             env=_ENVIRONMENT,
             stdin=subprocess.PIPE,
@@ -146,7 +147,6 @@ def _own_server():
 
 
 def serve_forks(descriptor):
-    """Returns only in a fork, and gives the function that it is to call."""
     for name in PRELOADED:
         importlib.import_module(name)
     gc.freeze()
@@ -168,7 +168,23 @@ def serve_forks(descriptor):
             _report_exit(pid, connection, received)
         os.setsid()
         connection.send(os.getpid())
-    return _take_on(received, *pickle.loads(request))
+    _run(_take_on(received, *pickle.loads(request)))
+
+
+def _run(main):
+    """Ends as an interpreter does, but for unloading the libraries, which takes longer than most tests."""
+    status = 0
+    try:
+        main()
+    except SystemExit as end:
+        status = end.code or 0
+    except BaseException:
+        status = traceback.format_exc()
+    if not isinstance(status, int):
+        print(status, file=sys.stderr)
+        status = 1
+    atexit._run_exitfuncs()
+    os._exit(status)
 
 
 def _report_exit(pid, connection, received):
