@@ -223,6 +223,10 @@ class Method(Schema):
             "put the new ones into the study and run it again"
         )
 
+    def pooled(self, results: Sequence[Result]) -> Result:
+        """One estimate from the results of one limit state in runs that differ in their seeds, for `rtframe merge`."""
+        raise StudyError("this method cannot join the estimates of several seeds; keep the files apart")
+
     def resuming(self, earlier: Self) -> Self:
         """The options to resume with: a copy may take from the `earlier` ones what the study left to the method."""
         return self

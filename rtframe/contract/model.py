@@ -25,6 +25,8 @@ class Quantity:
     """An input for `design_from` alone, which a study may not make random."""
     plausible: tuple[float, float] | None = None
     """A study is refused if this input lies outside these at the variables' medians, as it does in a wrong unit."""
+    dimension: str = ""
+    """What the values of a `vector` run along, such as "storey". They are numbered from 1."""
 
 
 @dataclass(frozen=True)

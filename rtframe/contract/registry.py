@@ -27,7 +27,7 @@ SUBCLASSED = ("methods", "models", "distributions")
 _GIVE_WAY = {
     "methods": ("risk",),
     "record_readers": ("knet", "geonet", "cosmos", "afad"),
-    "commands": ("example", "export", "replay", "hazard show", "records select"),
+    "commands": ("example", "export", "replay", "merge", "schema", "hazard show", "plugins new", "records select"),
     "statistics": ("hinge_strength", "hinge_stiffness", "hinge_theta_p", "hinge_theta_pc", "hinge_energy"),
 }
 _BUILT_IN = ("rtframe", "rtframe_plugins", "rtframe_models", "rtframe_records")

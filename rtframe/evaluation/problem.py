@@ -10,7 +10,7 @@ import numpy as np
 from rtframe.base.arrays import Floats
 from rtframe.contract.batch import Systems
 from rtframe.contract.method import Method
-from rtframe.contract.model import Design, Model, Survey
+from rtframe.contract.model import Design, Model, Signature, Survey
 from rtframe.expressions.expression import Expression
 from rtframe.probability.joint import Joint
 
@@ -24,12 +24,16 @@ class ModelUse:
     key: int
     """The same for all the cases that share the model's settings, so that a worker loads it once."""
     inputs: Mapping[str, Expression]
-    vectorized: bool
+    signature: Signature
     isolate: bool
     timeout: float | None
     recycle: int | None
     design: Design | None = None
     survey: Survey | None = None
+
+    @property
+    def vectorized(self) -> bool:
+        return self.signature.vectorized
 
     @property
     def warnings(self) -> list[str]:

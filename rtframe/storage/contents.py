@@ -115,6 +115,8 @@ class Contents:
     counts_responses: bool = True
     """Whether they count towards the limit on stored rows. A file that began without that keeps all its rows."""
     damage: Damage | None = None
+    merged: Mapping[str, Any] = field(default_factory=dict)
+    """JSON data on the runs that `rtframe merge` joined into this one."""
 
     @property
     def own_cases(self) -> list[CaseContents]:

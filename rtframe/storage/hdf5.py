@@ -35,6 +35,8 @@ def write(stream: BinaryIO, contents: Contents) -> None:
             file[name] = json.dumps(getattr(contents, name))
         if contents.drawings:
             file["drawings"] = json.dumps(contents.drawings)
+        if contents.merged:
+            file["merged"] = json.dumps(contents.merged)
         cases = contents.cases
         _write_table(
             file.create_group("cases"),
@@ -149,6 +151,8 @@ def read(path: Path, evaluations: bool = True) -> Contents:
                 contents.findings = json.loads(file["findings"][()])
             if "drawings" in file:
                 contents.drawings = json.loads(file["drawings"][()])
+            if "merged" in file:
+                contents.merged = json.loads(file["merged"][()])
             if evaluations:
                 _read_work(file, contents.cases)
             return contents

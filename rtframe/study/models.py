@@ -30,14 +30,13 @@ class LoadedModels:
         self._registry, self.folder, self._runner = registry, folder, runner
         self._loaded: dict[Any, _Loaded] = {}
 
-    def use(self, name: str, spec: ModelSpec, scalars: Collection[str]) -> tuple[ModelUse, Signature]:
+    def use(self, name: str, spec: ModelSpec, scalars: Collection[str]) -> ModelUse:
         loaded = self._load(spec)
         with located("inputs"):
             inputs = _wire_inputs(spec, loaded.signature, scalars)
         inputs |= {choice: Expression(choice) for choice in loaded.model.choices()}
-        vectorized = loaded.signature.vectorized
-        use = ModelUse(name, loaded.model, loaded.key, inputs, vectorized, loaded.isolate, spec.timeout, spec.recycle)
-        return use, loaded.signature
+        process = loaded.isolate, spec.timeout, spec.recycle
+        return ModelUse(name, loaded.model, loaded.key, inputs, loaded.signature, *process)
 
     def checksums(self) -> dict[str, str]:
         return {name: value for loaded in self._loaded.values() for name, value in loaded.model.checksums().items()}

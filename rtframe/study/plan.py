@@ -8,7 +8,6 @@ from typing import Any
 
 from rtframe.base.errors import StudyError, located
 from rtframe.contract.method import Case, Method
-from rtframe.contract.model import Signature
 from rtframe.contract.registry import Registry
 from rtframe.contract.result import plain
 from rtframe.evaluation.problem import ModelUse, Problem, case_label
@@ -107,11 +106,11 @@ def _problem(
 
     scalars = dict.fromkeys([*spec.variables, *constants, *controls])
     uses: dict[str, ModelUse] = {}
-    signatures: dict[str, Signature] = {}
     for name, model in spec.models.items():
         with located(f"models.{name}"):
             check_name(name)
-            uses[name], signatures[name] = loaded.use(name, model, scalars)
+            uses[name] = loaded.use(name, model, scalars)
+    signatures = {name: use.signature for name, use in uses.items()}
     choices = choices_of(uses, scalars)
     joint, scalars = joint.including({**controls, **choices}), scalars | dict.fromkeys(choices)
 

@@ -43,8 +43,8 @@ class FourPointBending(Model):
         "ultimate_deflection": Quantity("midspan deflection as the concrete crushes or the bars break", "mm"),
         "ductility": Quantity("ultimate_deflection over yield_deflection"),
         "ruptured": Quantity("1 if the bars broke, 0 if the concrete crushed"),
-        "midspan_deflection": Quantity("midspan deflection at each step", "mm", vector=True),
-        "total_load": Quantity("both loads together, at each step", "N", vector=True),
+        "midspan_deflection": Quantity("midspan deflection at each step", "mm", vector=True, dimension="step"),
+        "total_load": Quantity("both loads together, at each step", "N", vector=True, dimension="step"),
     }
 
     hardening: float = Field(0.005, ge=0.0005, le=0.2, description="slope of the steel after yield, over its modulus")

@@ -36,8 +36,8 @@ RESPONSES = {
     "yield_drift": Quantity("pushover: the effective yield roof drift ratio of FEMA P695"),
     "ultimate_drift": Quantity("pushover: the roof drift ratio at which a fifth of peak_shear is lost"),
     "ductility": Quantity("pushover: the period-based ductility, ultimate_drift over yield_drift"),
-    "roof_drift": Quantity("pushover: the roof drift ratio at each step", vector=True),
-    "base_shear": Quantity("pushover: the base shear at each step", _FORCE, vector=True),
+    "roof_drift": Quantity("pushover: the roof drift ratio at each step", vector=True, dimension="step"),
+    "base_shear": Quantity("pushover: the base shear at each step", _FORCE, vector=True, dimension="step"),
 }
 
 ULTIMATE_SHARE, LAST_SHARE = 0.8, 0.5

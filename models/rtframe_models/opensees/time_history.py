@@ -30,9 +30,11 @@ RESPONSES = {
     "collapsed": Quantity("1 if a storey reached solver.collapse_drift, else 0"),
     "recoveries": Quantity("steps that needed another algorithm or a smaller step"),
     "restarts": Quantity("times the analysis started again, with smaller steps and thinner fibres"),
-    "storey_drift": Quantity("peak drift ratio of each storey, from the bottom", vector=True),
-    "floor_acceleration": Quantity("peak absolute acceleration of each floor", "g", vector=True),
-    "storey_residual_drift": Quantity("residual drift ratio of each storey, with its sign", vector=True),
+    "storey_drift": Quantity("peak drift ratio of each storey, from the bottom", vector=True, dimension="storey"),
+    "floor_acceleration": Quantity("peak absolute acceleration of each floor", "g", vector=True, dimension="floor"),
+    "storey_residual_drift": Quantity(
+        "residual drift ratio of each storey, with its sign", vector=True, dimension="storey"
+    ),
 }
 RESPONSES_BY_AXIS = {
     f"{name}_{number}": replace(RESPONSES[name], description=f"with two components: {name} along the {which} axis")

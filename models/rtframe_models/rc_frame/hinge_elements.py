@@ -24,7 +24,7 @@ RESPONSES = {
     "rotation_ratio": Quantity("hinges: the largest rotation of a hinge, over its rotation at the cap"),
     "shear_ratio": Quantity("hinges: the largest shear of a column, over its shear strength"),
     "plastic_rotation_ratio": Quantity(
-        "hinges: each one's plastic rotation over theta_p; 0 is elastic, and 1 the cap", vector=True
+        "hinges: each one's plastic rotation over theta_p; 0 is elastic, and 1 the cap", vector=True, dimension="hinge"
     ),
 }
 # As an ultimate rotation, or as the energy capacity of a mode of deterioration that Haselton's model leaves out.

@@ -1,0 +1,1 @@
+"""`rtframe merge`."""
