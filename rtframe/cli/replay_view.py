@@ -6,10 +6,10 @@ import numpy as np
 
 from rtframe.api.replaying import Replay
 from rtframe.base.arrays import Floats
+from rtframe.base.blocks import number
 from rtframe.base.errors import printable
 from rtframe.contract.batch import Batch
 from rtframe.evaluation.problem import case_label
-from rtframe.report.views.blocks import number
 from rtframe.report.views.text import table
 
 MOST_VALUES = 20

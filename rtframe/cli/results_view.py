@@ -1,7 +1,7 @@
 """As much of the results as a terminal can show."""
 
+from rtframe.base.blocks import Block
 from rtframe.cli.terminal import say
-from rtframe.report.views.blocks import Block
 from rtframe.report.views.details import design_blocks, details_blocks
 from rtframe.report.views.results import (
     beta_grid,

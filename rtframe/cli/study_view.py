@@ -6,6 +6,7 @@ from textwrap import shorten
 
 import numpy as np
 
+from rtframe.base.blocks import number
 from rtframe.base.errors import printable
 from rtframe.cli.replay_view import outcome_table
 from rtframe.contract.batch import Batch
@@ -13,7 +14,6 @@ from rtframe.evaluation.pipeline import evaluate
 from rtframe.evaluation.problem import Problem, case_label
 from rtframe.evaluation.runner import Runner
 from rtframe.probability.implicit import Choice, Control
-from rtframe.report.views.blocks import number
 from rtframe.report.views.details import design_block, survey_block
 from rtframe.report.views.text import block_text, table
 from rtframe.scheduling.capacity import useful_workers

@@ -25,6 +25,11 @@ class Plot:
     """Fills an empty figure as wide as the page. It may set the height."""
     caption: str = ""
 
+    def figure(self) -> "Figure":
+        """A new matplotlib figure, which may be changed and saved. A notebook shows it."""
+        with drawn(self, {}) as figure:
+            return figure
+
     def save(self, path: str | Path) -> None:
         """Write the figure alone, in the format that the file's ending names, such as .png, .svg or .pdf."""
         with drawn(self, {}) as figure:
@@ -57,14 +62,16 @@ def drawn(plot: Plot, settings: dict[str, Any]) -> "Iterator[Figure]":
     """Save the figure inside the block, where these matplotlib settings hold."""
     import matplotlib.style
     import numpy as np
-    from matplotlib.figure import Figure
 
-    # Users' text is never mathtext or TeX, and a letter that the font lacks is not worth a warning.
-    style = matplotlib.style.context(["default", {"text.parse_math": False, **settings}])
+    from rtframe.contract.figure import STYLE, ShownFigure, label_log_axes
+
+    style = matplotlib.style.context(["default", STYLE | settings])
+    # A letter that the font lacks is not worth a warning.
     with style, warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure = Figure(figsize=(10, 3.8), layout="constrained")
+        figure = ShownFigure(figsize=(10, 3.8), layout="constrained")
         plot.draw(figure)
+        label_log_axes(figure)
         yield figure
 
 

@@ -30,7 +30,7 @@ def evaluate_at(problem: Problem, runner: Runner, index: Integers, u: Floats, va
         inputs = {name: as_column(expression.evaluate(values), count) for name, expression in use.inputs.items()}
         if use.design:
             inputs |= {name: as_column(value, count) for name, value in use.design.responses.items()}
-        with located(f"models.{use.name}"):
+        with located(use.place or f"models.{use.name}"):
             outcome = run_model(runner, use, inputs, count)
         responses |= {f"{use.name}.{name}": column for name, column in outcome.responses.items()}
         at_least |= {f"{use.name}.{name}": column for name, column in outcome.at_least.items()}

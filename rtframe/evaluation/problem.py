@@ -30,6 +30,8 @@ class ModelUse:
     recycle: int | None
     design: Design | None = None
     survey: Survey | None = None
+    place: str = ""
+    """Its key in the study, if that is not in `models`."""
 
     @property
     def vectorized(self) -> bool:

@@ -25,7 +25,7 @@ class ScipyFamily(ByMoments):
     scale: float | None = Field(None, gt=0, description="default 1")
 
     def _located(self, loc: float = 0.0, scale: float = 1.0) -> Any:
-        shapes = {key: getattr(self, key) for key in _shape_names(self.FAMILY)}
+        shapes = {key: getattr(self, key) for key in shape_names(self.FAMILY)}
         frozen = getattr(stats(), self.FAMILY)(**shapes, loc=loc, scale=scale)
         if math.isnan(frozen.support()[0]):
             raise StudyError(f"scipy.stats.{self.FAMILY} does not accept {shapes}; see its documentation")
@@ -46,7 +46,7 @@ class ScipyFamily(ByMoments):
         return self._located(*self._parameters)
 
     def from_normal(self, z: Floats) -> Floats:
-        shapes = tuple(getattr(self, key) for key in _shape_names(self.FAMILY))
+        shapes = tuple(getattr(self, key) for key in shape_names(self.FAMILY))
         loc, scale = self._parameters
         values, ordinary = np.empty_like(z), np.ones(z.shape, bool)
         for side in (-1, 1):
@@ -69,13 +69,13 @@ def names() -> list[str]:
 
 @cache
 def family(name: str) -> type[ScipyFamily]:
-    shapes: dict[str, Any] = {key: (float, Field(description="shape parameter")) for key in _shape_names(name)}
+    shapes: dict[str, Any] = {key: (float, Field(description="shape parameter")) for key in shape_names(name)}
     schema = create_model(name, __base__=ScipyFamily, __doc__=f"scipy.stats.{name}. {ScipyFamily.__doc__}", **shapes)
     schema.FAMILY = name
     return schema
 
 
-def _shape_names(name: str) -> list[str]:
+def shape_names(name: str) -> list[str]:
     return str(getattr(stats(), name).shapes or "").replace(",", " ").split()
 
 

@@ -3,14 +3,16 @@
 from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
 
+from rtframe.base.blocks import block_html
 from rtframe.report.pictures import Pictures
 from rtframe.report.views.details import design_blocks, details_blocks
 from rtframe.report.views.evaluations import unfinished_blocks, unresolved_blocks
-from rtframe.report.views.inputs import input_blocks
 from rtframe.report.views.results import by_case, findings_blocks, full_table, responses_blocks, sections, warning_lines
 from rtframe.results.progress import unfinished_cases
 from rtframe.results.results import Source
+from rtframe.study.view import input_blocks
 
 MOST_WARNINGS, MOST_DETAILS, MOST_UNRESOLVED = 500, 200, 20
 
@@ -34,6 +36,7 @@ def page_of(source: Source, file_name: str) -> tuple[str, list[str]]:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string(files("rtframe.report").joinpath("page.html").read_text(encoding="utf-8"))
     page = template.render(
+        show=lambda block: Markup(block_html(block)),
         title=contents.title or file_name,
         file_name=file_name,
         contents=contents,

@@ -7,9 +7,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatterSciNotation
-
 from rtframe.base.errors import describe
 from rtframe.contract.plot import Plot, Summary, drawn
 from rtframe.contract.registry import Registry
@@ -23,17 +20,8 @@ from rtframe.results.results import Source
 T = TypeVar("T")
 
 MOST_A_PLUGIN = 40
-_STYLE = {
-    # The browser sets the text, so that any script is shaped properly.
-    "svg.fonttype": "none",
-    "svg.hashsalt": "rtframe",
-    "font.size": 9.5,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.titlesize": "medium",
-    "grid.color": "0.92",
-    "legend.frameon": False,
-}
+# The browser sets the text, so that any script is shaped properly.
+_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "rtframe"}
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -107,20 +95,5 @@ def _checked(summary: Summary) -> Summary:
 def _address(plot: Plot) -> str:
     text = io.StringIO()
     with drawn(plot, _STYLE) as figure:
-        _label_log_axes(figure)
         figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(_NOT_XML.sub("\ufffd", text.getvalue()).encode()).decode()
-
-
-class _PlainPowers(LogFormatterSciNotation):
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{x:g}" if super().__call__(x, pos) else ""
-
-
-def _label_log_axes(figure: Figure) -> None:
-    """Their usual labels are mathtext, which is turned off."""
-    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-        if type(axis.get_major_formatter()) is LogFormatterSciNotation:
-            axis.set_major_formatter(_PlainPowers())
-        if type(axis.get_minor_formatter()) is LogFormatterSciNotation:
-            axis.set_minor_formatter(_PlainPowers(labelOnlyBase=False))

@@ -12,6 +12,7 @@ from rtframe.evaluation.problem import ModelUse
 from rtframe.evaluation.runner import Runner
 from rtframe.expressions.expression import Expression
 from rtframe.study.design import NOMINAL, nominal_inputs
+from rtframe.study.functions import FunctionUses
 from rtframe.study.spec import ModelSpec
 
 
@@ -29,6 +30,7 @@ class LoadedModels:
     def __init__(self, registry: Registry, folder: Path, runner: Runner) -> None:
         self._registry, self.folder, self._runner = registry, folder, runner
         self._loaded: dict[Any, _Loaded] = {}
+        self.functions = FunctionUses()
 
     def use(self, name: str, spec: ModelSpec, scalars: Collection[str]) -> ModelUse:
         loaded = self._load(spec)
@@ -42,11 +44,11 @@ class LoadedModels:
         return {name: value for loaded in self._loaded.values() for name, value in loaded.model.checksums().items()}
 
     def _load(self, spec: ModelSpec) -> _Loaded:
-        identity = spec.type, _identity(spec.options), spec.isolate, bool(spec.timeout or spec.recycle)
+        identity = spec.type, spec.given, _identity(spec.options), spec.isolate, bool(spec.timeout or spec.recycle)
         if identity in self._loaded:
             return self._loaded[identity]
         with located("type"):
-            schema: type[Model] = self._registry.find("models", spec.type)
+            schema: type[Model] = spec.given or self._registry.find("models", spec.type)
         model = spec.validate_options(schema)
         model.setup(self.folder)
         key, isolate = len(self._loaded), _isolated(spec, model)

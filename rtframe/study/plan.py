@@ -19,6 +19,7 @@ from rtframe.study import sweep
 from rtframe.study.average import Averaged, averaged
 from rtframe.study.calibration import Group, groups_of
 from rtframe.study.design import designed, require_available, require_plausible
+from rtframe.study.functions import Functions, without_functions
 from rtframe.study.implicit import choices_of, require_suited, without_controls
 from rtframe.study.limits import limits_of
 from rtframe.study.models import LoadedModels, check_references
@@ -26,7 +27,7 @@ from rtframe.study.ordering import dependency_order
 from rtframe.study.reuse import Reuse
 from rtframe.study.spec import AnalysisSpec, CaseSpec
 from rtframe.study.statistics import NamedStatistics
-from rtframe.study.study import Study, file_of, tables_of
+from rtframe.study.study import Study, document_of, file_of
 from rtframe.study.survey import Surveyor
 from rtframe.study.variables import build_joint, evaluate_constants
 
@@ -47,10 +48,14 @@ class Plan:
 
 
 def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
-    """Finds every fault that can be found without an analysis. Only a model that feeds a survey is evaluated."""
-    document = tables_of(study)
+    """Finds every fault that can be found without an analysis. Only a model that feeds a survey is evaluated.
+
+    A limit state that is a function is tried on three samples.
+    """
+    document = document_of(study)
     folder = (study.path.parent if study.path else Path()).absolute()
     specs: list[CaseSpec] = []
+    functions: list[Functions] = []
     problems: list[Problem] = []
     statistics, reuse = NamedStatistics(registry), Reuse()
     with located(file=file_of(study)), Runner() as runner:
@@ -62,8 +67,10 @@ def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
                 if variant.pop("average") != document["average"]:
                     raise StudyError("the sweep cannot set this table; give it once for the study", "average")
                 variant["variables"] = statistics.filled_in(variant["variables"])
+                variant["limit_states"], own = without_functions(variant["limit_states"])
+                functions.append(own)
                 specs.append(reuse.spec(variant | {"calibration": variant["calibration"] or None}))
-                problem = _problem(plain(case), specs[-1], registry, loaded, reuse, workers_each)
+                problem = _problem(plain(case), specs[-1], own, registry, loaded, reuse, workers_each)
                 problems.append(surveyor.surveyed(problem))
             except StudyError as error:
                 if case and (problems or any("." not in key or error.key.startswith(key) for key in case)):
@@ -81,7 +88,7 @@ def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
     def vary(case: int, constants: Mapping[str, float]) -> Problem:
         labels = {**problems[case].case, **{f"constants.{name}": value for name, value in constants.items()}}
         spec = specs[case].model_copy(update={"constants": {**specs[case].constants, **constants}})
-        return _problem(labels, spec, registry, loaded, reuse, workers_each)
+        return _problem(labels, spec, functions[case], registry, loaded, reuse, workers_each)
 
     stored = plain(document | {"sweep": sweep.swept_values(document)})
     for table, used in (("calibration", groups), ("average", averages)):
@@ -93,7 +100,13 @@ def make_plan(study: Study, registry: Registry, workers: int = 1) -> Plan:
 
 
 def _problem(
-    case: Mapping[str, Any], spec: CaseSpec, registry: Registry, loaded: LoadedModels, reuse: Reuse, workers: int
+    case: Mapping[str, Any],
+    spec: CaseSpec,
+    functions: Functions,
+    registry: Registry,
+    loaded: LoadedModels,
+    reuse: Reuse,
+    workers: int,
 ) -> Problem:
     with located("analysis"):
         method_name, method = reuse.made(spec.analysis, None, lambda: _method(spec.analysis, registry))
@@ -132,8 +145,13 @@ def _problem(
             require_plausible(uses[name], signatures[name], fixed, joint, method.controls())
             uses[name] = designed(uses[name], signatures[name], fixed, joint.nominals)
         fixed |= uses[name].design_values
+    of_functions = loaded.functions.of(functions, joint, {**constants, **method.controls()}, spec.models)
+    for limit_state, use in zip(functions, of_functions.values(), strict=True):
+        for expression in use.inputs.values():
+            check("limit_states", {limit_state: expression})
+        signatures[use.name] = use.signature
     check("limit_states", limit_states)
-    models = tuple(uses[name] for name in order)
+    models = (*(uses[name] for name in order), *of_functions.values())
     problem = Problem(case, constants, joint, models, limit_states, systems, method_name, method, spec.analysis.seed)
     require_suited(problem, registry)
 

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field, PlainValidator, field_validator, model_v
 
 from rtframe.base.errors import StudyError, suggest
 from rtframe.base.schema import S, Schema, validate
+from rtframe.study.objects import OBJECT, Given
 
 
 def _number_or_text(value: Any) -> float | str:
@@ -26,7 +27,13 @@ class PluginTable(Schema):
 
     @property
     def options(self) -> dict[str, Any]:
-        return self.model_extra or {}
+        return {key: value for key, value in (self.model_extra or {}).items() if not isinstance(value, Given)}
+
+    @property
+    def given(self) -> Any:
+        """The object that a script passed in place of a plugin's name, or None."""
+        found = (self.model_extra or {}).get(OBJECT)
+        return found.item if isinstance(found, Given) else None
 
     def validate_options(self, schema: type[S]) -> S:
         # Checked here too, so that a misspelling of one of this table's own keys gets the right suggestion.
@@ -39,6 +46,8 @@ class PluginTable(Schema):
 
 class VariableSpec(PluginTable):
     dist: str = Field(description="the family, such as normal or lognormal; not needed with statistics")
+    unit: str = Field("", description="such as kN; it labels the variable in the result file, and converts nothing")
+    description: str = Field("", description="what the variable is; it is stored in the result file")
 
 
 class CorrelationSpec(Schema):

@@ -9,7 +9,7 @@ from rtframe.contract.registry import Registry
 from rtframe.probability.distribution import Statistic
 from rtframe.study.reuse import Reuse
 
-_REPLACEABLE = ("nominal", "bias", "cov", "dist")
+_REPLACEABLE = ("nominal", "bias", "cov", "dist", "unit", "description")
 
 
 class NamedStatistics:

@@ -1,10 +1,10 @@
 """Checking constants, variables and correlations."""
 
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import get_args
 
 from rtframe.base.errors import StudyError, located, suggest
-from rtframe.base.schema import validate
+from rtframe.base.schema import Schema, validate
 from rtframe.contract.registry import Registry
 from rtframe.expressions.expression import Expression
 from rtframe.expressions.parser import check_name
@@ -56,12 +56,15 @@ def build_joint(spec: CaseSpec, constants: Mapping[str, float], registry: Regist
 
 
 def _marginal(variable: VariableSpec, constants: Mapping[str, float], registry: Registry, reuse: Reuse) -> Distribution:
+    if isinstance(given := variable.given, Distribution):
+        variable.validate_options(Schema)
+        return given
     family, formulas = reuse.made(variable, None, lambda: _family_and_formulas(variable, registry))
     numbers = {}
     for key, formula in formulas.items():
         with located(key):
             numbers[key] = formula.number(constants)
-    return reuse.made(variable, tuple(numbers.values()), lambda: _fitted(family, variable.options | numbers))
+    return reuse.made(variable, tuple(numbers.values()), lambda: _fitted(family, variable, numbers))
 
 
 def _family_and_formulas(
@@ -78,9 +81,12 @@ def _family_and_formulas(
     return family, formulas
 
 
-def _fitted(family: type[Distribution], parameters: Mapping[str, Any]) -> Distribution:
+def _fitted(family: type[Distribution], variable: VariableSpec, numbers: Mapping[str, float]) -> Distribution:
+    # A plugin's family may have a key of the same name as a label.
+    shared = {key: getattr(variable, key) for key in {"unit", "description"} & variable.model_fields_set}
+    shared = {key: value for key, value in shared.items() if key in family.model_fields}
     try:
-        return validate(family, parameters)
+        return validate(family, {**variable.options, **numbers, **shared})
     except ArithmeticError:
         raise StudyError("these parameters are too large or too small to compute with; check them") from None
 

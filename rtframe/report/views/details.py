@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from rtframe.base.blocks import Block, Grid, number
 from rtframe.contract.result import Result, designs_in, surveys_in
-from rtframe.report.views.blocks import Block, Grid, number
 from rtframe.report.views.case_names import label
 
 MOST_ROWS = 25

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import NormalDist
 
-from rtframe.report.views.blocks import number
+from rtframe.base.blocks import number
 
 
 def estimate(pf: float | None, interval: Sequence[float] | None, beta: float | None) -> tuple[str, str, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import islice
 
-from rtframe.report.views.blocks import Block, Grid
+from rtframe.base.blocks import Block, Grid
 from rtframe.report.views.case_names import case_names
 from rtframe.report.views.results import full_table
 from rtframe.results.archive import Archive

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from rtframe.report.views.blocks import Block, Grid
+from rtframe.base.blocks import Block, Grid
 from rtframe.report.views.case_names import label, short_names, shown
 from rtframe.report.views.estimates import estimate, span
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from rtframe.base.blocks import Block, Grid, number
 from rtframe.contract.result import Result
-from rtframe.report.views.blocks import Block, Grid, number
 from rtframe.report.views.case_names import label, short_names, shown
 from rtframe.report.views.estimates import estimate
 from rtframe.report.views.findings import averages_blocks, calibration_blocks, calibration_warnings

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from textwrap import indent
 from typing import Any
 
+from rtframe.base.blocks import Block, Grid
 from rtframe.base.errors import printable
-from rtframe.report.views.blocks import Block, Grid
 
 
 def table(headers: Sequence[str], groups: Iterable[Sequence[Sequence[Any]]], text_columns: int) -> str:

@@ -10,6 +10,8 @@ from typing import Any
 
 import cloudpickle
 
+from rtframe.base.schema import Schema
+
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self, stream: io.BytesIO) -> None:
@@ -24,6 +26,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         # A class of the script itself would be pickled with a new random id in each process.
         if isinstance(item, type) and item.__module__ == "__main__":
             members = {name: member for name, member in vars(item).items() if name != "__firstlineno__"}
+            if issubclass(item, Schema):
+                # What pydantic builds from the fields holds addresses.
+                members = {
+                    name: each for name, each in members.items() if not name.startswith(("__", "_abc", "model_"))
+                }
+                members["fields"] = repr(item.model_fields)
             return str, (item.__qualname__,), (item.__bases__, members)
         reduced = super().reducer_override(item)
         # Pickled by name alone, so its file has to stand for it.
@@ -34,7 +42,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 def function_checksum(function: Callable[..., Any]) -> str:
-    """Of its code, the values that it captures, and the files outside libraries whose functions it names."""
+    """For `Model.checksums`, of a function that a script passes in.
+
+    It covers the code, the values that it captures, and the files outside libraries whose functions it names.
+    """
     stream = io.BytesIO()
     pickler = _Pickler(stream)
     try:
