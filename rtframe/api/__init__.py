@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from rtframe.api.interrupts import kept_if_interrupted
 from rtframe.api.replaying import prepare
 from rtframe.contract.batch import Batch
 from rtframe.contract.registry import Registry
@@ -52,19 +53,21 @@ def run(
     resume: bool = False,
     overwrite: bool = False,
     retry_unresolved: bool = False,
-    progress: bool = False,
+    progress: bool | None = None,
     comm: Any = None,
 ) -> Results:
     """Run a study, given as a Study, as a dict of its tables or as a file; with `output`, store it there.
 
     Under mpiexec every rank calls this, or every rank of `comm`, a communicator of mpi4py. Its rank 0's arguments
     count, and every rank gets the results or the error.
-    SIGINT and SIGTERM store the finished work and raise KeyboardInterrupt.
+    SIGINT and SIGTERM store the finished work and raise KeyboardInterrupt. In a notebook, they do so even without
+    `output`, and progress is shown unless `progress` is False.
     """
     options = Options(
         None if output is None else Path(output), workers, resume, overwrite, retry_unresolved, progress, comm
     )
-    return launch(lambda: as_study(study), options)
+    with kept_if_interrupted(options) as used:
+        return launch(lambda: as_study(study), used)
 
 
 def as_study(study: StudyLike) -> Study:

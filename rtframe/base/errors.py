@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from rtframe.base.notebook import in_python
+
 
 class StudyError(ValueError):
     """Bad input. `key` is the dotted path of the value at fault; the message gives the cause and the cure."""
@@ -15,6 +17,10 @@ class StudyError(ValueError):
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.file, self.key, self.message) if part)
+
+    def _render_traceback_(self) -> list[str]:
+        """For IPython. The frames inside rtframe would hide the message."""
+        return [in_python(f"StudyError: {self}")]
 
 
 class ModelError(StudyError):

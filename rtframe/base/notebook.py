@@ -13,7 +13,13 @@ _STYLE = (
     ".rtframe .n{text-align:right!important;white-space:nowrap}.rtframe .wide{overflow:auto;max-height:32em}"
     ".rtframe .warning{border-left:4px solid #d99a00;padding-left:.6em}</style>"
 )
-_ARGUMENTS = {"--workers": "workers", "-o OUT.h5": 'output="out.h5"'}
+_ARGUMENTS = {
+    "--resume": "resume=True",
+    "--overwrite": "overwrite=True",
+    "--retry-unresolved": "retry_unresolved=True",
+    "--workers": "workers",
+    "-o OUT.h5": 'output="out.h5"',
+}
 
 
 def in_notebook() -> bool:
@@ -29,7 +35,4 @@ def cell_html(blocks: Iterable[Block], warnings: Iterable[str] = ()) -> str:
 
 def in_python(message: str) -> str:
     """With the arguments of `rtframe.run` in place of the flags of the command."""
-    message = re.sub(
-        r"--(resume|overwrite|retry-unresolved)\b", lambda flag: f"{flag[1].replace('-', '_')}=True", message
-    )
     return re.sub("|".join(_ARGUMENTS), lambda flag: _ARGUMENTS[flag[0]], message)

@@ -62,7 +62,7 @@ def _definition(code: CodeType) -> ast.AST | None:
     found: list[ast.AST] = []
     for node in ast.walk(tree):
         if isinstance(node, ast.FunctionDef) and node.name == code.co_name:
-            first = min(each.lineno for each in (node, *node.decorator_list))
+            first = min([node.lineno, *(each.lineno for each in node.decorator_list)])
             found += [node] * (first == code.co_firstlineno)
         elif isinstance(node, ast.Lambda) and (code.co_name, code.co_firstlineno) == ("<lambda>", node.lineno):
             start, end = (node.body.lineno, node.body.col_offset), (node.end_lineno, node.end_col_offset)

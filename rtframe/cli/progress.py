@@ -1,18 +1,25 @@
-"""Showing progress: a bar on a terminal, and plain lines in a log."""
+"""Showing progress: a bar on a terminal or in a notebook, and plain lines in a log."""
 
 import sys
 from datetime import timedelta
+from html import escape
+from importlib import import_module
+from typing import Any
 
 from rtframe.base.errors import printable
+from rtframe.base.notebook import in_notebook, in_python
 from rtframe.cli.terminal import say
 from rtframe.contract.hooks import hookimpl
 from rtframe.contract.observer import Observer, Progress
 
 SHORTEST_PAUSE, LONGEST_PAUSE = 5, 60
+SECONDS_WORTH_A_BAR = 1
 
 
 @hookimpl
-def rtframe_observer(show_progress: bool) -> Observer | None:
+def rtframe_observer(show_progress: bool | None) -> Observer | None:
+    if in_notebook() and show_progress is not False:
+        return CellBar(asked=bool(show_progress))
     if not show_progress:
         return None
     return Bar() if sys.stderr.isatty() else Lines()
@@ -83,3 +90,31 @@ class Bar(Observer):
 
     def close(self) -> None:
         self._bar.stop()
+
+
+class CellBar(Observer):
+    """Plain HTML, so that it needs no widget extension. If it was not asked for, a short run shows nothing."""
+
+    def __init__(self, asked: bool) -> None:
+        self._asked = asked
+        self._notes: list[str] = []
+        self._display: Any = None
+
+    def update(self, progress: Progress) -> None:
+        if not self._asked and progress.elapsed < SECONDS_WORTH_A_BAR:
+            return
+        # A bar with no value is drawn as moving, which would go on after the run.
+        share = progress.done / progress.total if progress.total else progress.cases_done / max(progress.cases, 1)
+        notes = "".join(f"<br>Note: {escape(in_python(note))}" for note in self._notes)
+        bar = f'<progress value="{share:.3f}" style="width:20em"></progress>'
+        bundle = {
+            "text/html": f'<div class="tex2jax_ignore mathjax_ignore">{bar} {_status(progress)}{notes}</div>',
+            "text/plain": _status(progress),
+        }
+        if self._display is None:
+            self._display = import_module("IPython.display").display(bundle, raw=True, display_id=True)
+        else:
+            self._display.update(bundle, raw=True)
+
+    def message(self, text: str) -> None:
+        self._notes.append(text)

@@ -35,7 +35,7 @@ class Options:
     resume: bool
     overwrite: bool
     retry_unresolved: bool
-    progress: bool
+    progress: bool | None
     comm: Any = None
 
 
@@ -44,7 +44,7 @@ def launch(get_study: Callable[[], Study], options: Options) -> Results:
     if options.comm is not None and not (hasattr(options.comm, "Idup") and options.comm):
         raise StudyError("give a communicator of mpi4py that this rank is in, such as MPI.COMM_SELF", "comm")
     with StopSignals() as signals, threadpool_limits(limits=1), _quick_thread_switches():
-        comm, monitor = world.communicator(options.comm), Monitor(shown=options.progress and is_first_rank())
+        comm, monitor = world.communicator(options.comm), Monitor(shown=bool(options.progress) and is_first_rank())
         if comm is not None and comm.rank != 0:
             return mpi.serve(comm, signals)
         pool = LocalPool(max(options.workers, 1)) if comm is None else mpi.MpiPool(comm, monitor.warning)

@@ -12,6 +12,10 @@ from rtframe.evaluation.serve import STOP_SIGNALS
 class Stopped(KeyboardInterrupt):
     """A signal ended the run. As a KeyboardInterrupt, it passes a script's `except Exception`."""
 
+    def _render_traceback_(self) -> list[str]:
+        """For IPython."""
+        return [f"KeyboardInterrupt: {self}", *getattr(self, "__notes__", ())]
+
 
 class StopSignals:
     """Turns the signals into a flag, so that they cannot cut a write or a message in half."""

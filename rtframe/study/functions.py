@@ -63,7 +63,8 @@ def _arguments(function: Callable[..., Any]) -> dict[str, bool]:
         raise StudyError(f"this function takes its arguments by position only; {cure}")
     named = [each for each in parameters if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)]
     found = {each.name: each.default is each.empty for each in named}
-    found |= {EVERY_NAME: False for each in parameters if each.kind is each.VAR_KEYWORD}
+    if any(each.kind is each.VAR_KEYWORD for each in parameters):
+        found[EVERY_NAME] = False
     if not found:
         raise StudyError(f"this function names no variable; {cure}")
     return found

@@ -69,7 +69,7 @@ def converted(document: Document, convert: Convert) -> Document:
     def variant(table: Any) -> Any:
         if not isinstance(table, Mapping):
             return table
-        old = {}
+        old: dict[str, Any] = {}
         for key, value in table.items():
             old |= {key: value} if "." in str(key) or key == "sweep" else flattened({key: value})
         new = {key: sweep(value) if key == "sweep" else at(str(key).split("."), value) for key, value in old.items()}

@@ -11,7 +11,6 @@ import typer
 from rtframe import StudyError, echo, hookimpl
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
-MAX_YEARS = 1_000_000
 
 
 class Decimal(StrEnum):
@@ -44,39 +43,28 @@ def fit(
     as_json: Annotated[bool, typer.Option("--json", help="Print the fits as JSON, and nothing else.")] = False,
 ) -> None:
     """Fit and rank distributions, and print a line for a study."""
-    from rtframe_plugins.fitting.ranking import choose_families, doubts, rank
+    from rtframe_plugins.fitting.fits import Fits, check_options
+    from rtframe_plugins.fitting.ranking import choose_families, rank
     from rtframe_plugins.fitting.source import read_counts, read_values
-    from rtframe_plugins.fitting.view import fit_document, fit_text
 
-    _check_options(column, counts, years, name, plot)
+    _check_flags(column, counts, plot)
+    check_options(years, name, "--")
     chosen = choose_families(families or [])
     mark = cast('Literal["point", "comma"] | None', decimal)
     try:
         source = read_counts(data, mark) if counts else read_values(data, column, mark)
-        ranking = rank(source.sample, chosen, name, years)
+        fits = Fits(source, rank(source.sample, chosen, name, years), years, name)
     except StudyError as error:
         raise StudyError(error.message, error.key, str(data)) from None
     if plot:
-        from rtframe_plugins.fitting.plot import fits_plot
-
-        title = f"{data.name}: {source.sample.size} {'annual maxima' if years else 'values'}"
-        fits_plot(source.sample, ranking, title, source.heading[:80] or name).save(plot)
-    document = fit_document(source.sample, ranking, years, [*source.warnings, *doubts(source.sample, ranking)])
-    echo(json.dumps(document, allow_nan=False) if as_json else fit_text(document, source.account))
-    for warning in document["warnings"]:
+        fits.plot_of(data.name).save(plot)
+    echo(json.dumps(fits.to_dict(), allow_nan=False) if as_json else fits.text())
+    for warning in fits.warnings:
         echo(f"warning: {warning}", error=True)
 
 
-def _check_options(column: str | None, counts: bool, years: int | None, name: str, plot: Path | None) -> None:
-    from rtframe import check_name
-
+def _check_flags(column: str | None, counts: bool, plot: Path | None) -> None:
     if counts and column is not None:
         raise StudyError("--column does not go with --counts; head the three columns lower, upper and count")
-    if years is not None and not 2 <= years <= MAX_YEARS:
-        raise StudyError(f"give from 2 to {MAX_YEARS:,}, or leave it out for the annual maximum itself", "--years")
-    try:
-        check_name(name)
-    except StudyError as error:
-        raise StudyError(error.message, "--name") from None
     if plot and plot.suffix.lower() not in PLOT_FORMATS:
         raise StudyError(f"cannot tell the format of '{plot}'; end it with {', '.join(PLOT_FORMATS)}", "--plot")

@@ -1,13 +1,13 @@
-"""From a CSV file to a sample, with an account of what was read and what was not."""
+"""From a CSV file or an array to a sample, with an account of what was read and what was not."""
 
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from rtframe import StudyError, Table, parse_number
+from rtframe import Floats, StudyError, Table, parse_number
 from rtframe_plugins.fitting.sample import Sample, sample_of
 
 MIN_SIZE, MIN_DISTINCT, MAX_COUNT = 5, 3, 10**9
@@ -45,6 +45,22 @@ def read_values(path: Path, name: str | None, decimal: Mark | None) -> Source:
         warnings.append(f"{len(empty)} row(s) have no value in column {column + 1}, and are left out: line {lines}")
     sample = sample_of(np.array(list(values.values())))
     return Source(sample, table.heading(column), _account(table, f"column {_labels(table, [column])}"), warnings)
+
+
+def take_values(given: Any) -> Source:
+    try:
+        values: Floats = np.ma.filled(
+            np.ma.asarray(list(given) if iter(given) is given else given, float), np.nan
+        ).squeeze()
+    except (TypeError, ValueError):
+        raise StudyError("give numbers, such as a list or one column of a DataFrame") from None
+    if values.ndim > 1:
+        raise StudyError(f"these are {' x '.join(map(str, values.shape))} values; give one column")
+    kept = values[~np.isnan(values)]
+    _check_size(len(kept), len(np.unique(kept)), "distinct values")
+    _check_range(kept.tolist())
+    missing = [f"{values.size - kept.size} value(s) are NaN, and are left out"] * (kept.size < values.size)
+    return Source(sample_of(kept), str(getattr(given, "name", None) or ""), [], missing)
 
 
 def read_counts(path: Path, decimal: Mark | None) -> Source:
