@@ -46,16 +46,17 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/mypy docs/tools
+	$(BIN)/mypy docs/tools builders/generate.py
 	$(BIN)/lint-imports
 
 # The manual, as site/index.html. A broken link, anchor or formula is an error.
 docs: install
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
-# The pages of docs/reference that come from the schemas.
+# What comes from the schemas: pages of docs/reference, and the builders.
 reference: install
 	$(BIN)/python docs/tools/reference.py
+	$(BIN)/python builders/generate.py
 
 # The peers get an environment of their own, since Pystra 2 needs Python 3.12. PYENV_VERSION lets pyenv find that.
 .venv-bench/installed: pyproject.toml
