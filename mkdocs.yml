@@ -37,7 +37,7 @@ plugins:
   - mkdocstrings:
       handlers:
         python:
-          paths: [., plugins, models, records]
+          paths: [., plugins, models, records, builders]
           options:
             heading_level: 3
             filters: ["!^_", "!^model_config$"]
@@ -61,12 +61,15 @@ nav:
       - guides/index.md
       - Studies and results:
           - guides/study-files.md
+          - guides/editors.md
+          - guides/python.md
           - guides/running.md
           - guides/results.md
           - guides/report.md
           - guides/stored-samples.md
           - guides/cluster.md
           - guides/machine-faults.md
+          - guides/merging.md
           - guides/fitting.md
       - Methods:
           - guides/methods.md
@@ -96,6 +99,8 @@ nav:
       - Extending rtframe:
           - guides/command-model.md
           - guides/plugins.md
+          - guides/seismic-plugin.md
+          - guides/code-plugin.md
   - Theory:
       - theory/index.md
       - theory/probability.md
