@@ -23,7 +23,7 @@ def drift_of(record, intensity, solver):
     found, seconds = timed(model.evaluate, {"fc": 38.58, "fy": 600, "intensity": intensity})
     if isinstance(found, Partial):
         found = {"drift": math.inf if found.responses.get("collapsed") else math.nan}
-    return found["drift"], seconds, model._motions.scaled(0, intensity, 0)[0]
+    return found["drift"], seconds, model.records_for({"intensity": intensity})[0]
 
 
 def main():

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rtframe_records.measures import pgv as pgv
     from rtframe_records.measures import significant_duration as significant_duration
     from rtframe_records.measures import spectrum as spectrum
+    from rtframe_records.model import SeismicModel as SeismicModel
     from rtframe_records.reader import Component as Component
     from rtframe_records.reader import Reader as Reader
     from rtframe_records.record import Record as Record
@@ -22,6 +23,7 @@ _HOMES = {
     "Component": "reader",
     "Reader": "reader",
     "Record": "record",
+    "SeismicModel": "model",
     "arias_intensity": "measures",
     "load": "sources",
     "pga": "measures",

@@ -50,13 +50,13 @@ def _home() -> Path:
 
 
 def _examples(home: Path) -> dict[str, list[Path]]:
-    """Each folder; and each study, with the files of its own name and those that it names; then any other file."""
+    """Each folder and each study, with the files that it names, and those of a study's name; then any other file."""
     loose = sorted(path for path in home.iterdir() if path.suffix in _SUFFIXES)
-    found = {
-        folder.name: sorted(path for path in folder.rglob("*") if path.suffix in _SUFFIXES)
-        for folder in home.iterdir()
-        if any(folder.glob("*.toml"))
-    }
+    found = {}
+    for folder in (each for each in home.iterdir() if any(each.glob("*.toml"))):
+        text = "".join(study.read_text(encoding="utf-8") for study in folder.glob("*.toml"))
+        own = sorted(path for path in folder.rglob("*") if path.suffix in _SUFFIXES)
+        found[folder.name] = own + [path for path in loose if f'"../{path.name}' in text]
     for study in (path for path in loose if path.suffix == ".toml"):
         text = study.read_text(encoding="utf-8")
         found[study.stem] = [path for path in loose if path.stem == study.stem or f'"{path.name}' in text]

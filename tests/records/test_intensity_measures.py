@@ -14,7 +14,7 @@ import rtframe
 from oscillator import oscillator, values_of
 from rtframe import StudyError
 from rtframe.base.schema import validate
-from rtframe_records import load, pgv, spectrum
+from rtframe_records import load, pga, pgv, spectrum
 from rtframe_records.ground_motion_models import Scenario
 from rtframe_records.intensity_measures import sa_avg
 from rtframe_records.scaling import Scaling
@@ -76,7 +76,7 @@ def test_records_are_scaled_to_sa_avg(folder, by):
     present = {"record": own, "pair": np.sqrt(own * others), "median": np.full(3, geometric_mean(own))}[by]
     made = model(folder, AVERAGE | {"by": by})
     for place, name in enumerate(SUITE):
-        (scaled,) = made._motions.scaled(place, 0.7, 9.0)
+        (scaled,) = made.records_for({"record": place + 1, "intensity": 0.7}, 9.0)
         assert scaled.acceleration == approx(load(name)[0].acceleration * 0.7 / present[place])
     assert "Sa_avg(0.5, 1, 2 s)" in made.design_from({}, ()).basis
     expected = {"name": "AvgSA", "periods": [0.5, 1, 2], "by": by, "selected": False, "warnings": []}
@@ -142,7 +142,7 @@ def test_a_suites_own_factors_are_undone_or_kept_and_the_description_says_which(
         ({"normalize": True}, None, peaks * published, "which undoes their own scale factors"),
     ]:
         made = model(folder, scaling, "suite.csv")
-        found = [np.abs(made._motions.scaled(place, intensity, 1.0)[0].acceleration).max() for place in (0, 1)]
+        found = [pga(made.records_for({"record": number, "intensity": intensity})[0]) for number in (1, 2)]
         assert found == approx(expected)
         assert words in made.design_from({}, ()).basis
 

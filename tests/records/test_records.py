@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from rtframe import StudyError
+from rtframe_models.opensees.ground_motion import decimated
 from rtframe_records import p695
 from rtframe_records.measures import arias_intensity, pga, pgv, significant_duration, spectrum
 from rtframe_records.record import Record
@@ -150,9 +151,7 @@ def test_coarsening_keeps_slow_waves_and_does_not_alias_fast_ones(stride, hertz)
     slow, fast = (
         np.hanning(4000) * np.sin(2 * np.pi * frequency * time) for frequency in (hertz, 400 / stride - 25 * 0.9)
     )
-    coarse = Record("", 0.0025, slow + fast).decimated(stride)
-    assert coarse.dt == 0.0025 * stride
-    assert np.abs(coarse.acceleration - slow[::stride]).max() < 1e-4
+    assert np.abs(decimated(slow + fast, stride) - slow[::stride]).max() < 1e-4
 
 
 @pytest.mark.parametrize("name", p695.SETS)

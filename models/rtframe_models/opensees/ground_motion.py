@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from rtframe import Floats
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.settings import Solver
 from rtframe_models.opensees.structure import FIRST_TAG, Structure, load_along
-from rtframe_records.record import Record
+from rtframe_records import Record
 
 
 @dataclass(frozen=True)
@@ -25,17 +25,18 @@ class GroundMotion:
 
     @classmethod
     def of(cls, records: Sequence[Record], solver: Solver, coarsest_step: float) -> "GroundMotion":
-        first, *partners = _at_common_times(records)
-        length, records = len(first.acceleration), [first, *partners]
-        quiet_length = length * first.dt - max(record.arias_time(1 - solver.trim_end) for record in records)
+        """The records have the same time step and length."""
+        first = records[0]
+        length = len(first.acceleration)
+        quiet_length = length * first.dt - max(_arias_time(record, 1 - solver.trim_end) for record in records)
+        start = 0
         if solver.trim_start:
-            first = first.starting_at(min(record.arias_time(solver.trim_start) for record in records))
-        start = length - len(first.acceleration)
-        quiet_from = len(first.acceleration) * first.dt - quiet_length if solver.trim_end else math.inf
+            start = _crossing_before(first, min(_arias_time(record, solver.trim_start) for record in records))
+        quiet_from = (length - start) * first.dt - quiet_length if solver.trim_end else math.inf
         stride = max(1, math.floor(min(solver.coarsen_to, coarsest_step) / first.dt + 1e-9))
-        kept = [replace(record, acceleration=record.acceleration[start:]).decimated(stride) for record in records]
-        values = np.pad([record.acceleration for record in kept], [(0, 0), (1, 1)])
-        return cls(kept[0].dt, values, start * first.dt - kept[0].dt, quiet_from)
+        values = np.pad([decimated(record.acceleration[start:], stride) for record in records], [(0, 0), (1, 1)])
+        dt = first.dt * stride
+        return cls(dt, values, start * first.dt - dt, quiet_from)
 
     def at(self, times: Floats) -> Floats:
         """By time and axis."""
@@ -57,13 +58,24 @@ class GroundMotion:
             opensees().remove("loadPattern", FIRST_TAG + axis)
 
 
-def _at_common_times(records: Sequence[Record]) -> Sequence[Record]:
-    if len(records) == 1:
-        return records
-    dt = min(record.dt for record in records)
-    own_times = [np.arange(len(record.acceleration)) * record.dt for record in records]
-    times = np.arange(round(max(each[-1] for each in own_times) / dt) + 1) * dt
-    return [
-        replace(record, dt=dt, acceleration=np.interp(times, own, record.acceleration, right=0.0))
-        for record, own in zip(records, own_times, strict=True)
-    ]
+def _arias_time(record: Record, share: float) -> float:
+    """When the Arias intensity reaches `share` of its final value."""
+    intensity = np.cumsum(record.acceleration**2)
+    return float(np.searchsorted(intensity, share * intensity[-1])) * record.dt
+
+
+def _crossing_before(record: Record, time: float) -> int:
+    """The step of the last zero crossing ahead of `time`, from which the motion starts without a jolt."""
+    head = record.acceleration[: round(time / record.dt) + 1]
+    crossings = np.flatnonzero(head[:-1] * head[1:] <= 0)
+    return int(crossings[-1]) if crossings.size else 0
+
+
+def decimated(values: Floats, stride: int) -> Floats:
+    """Every `stride`-th value, after removing the frequencies that would alias."""
+    if stride == 1:
+        return values
+    count = -(-len(values) // stride)
+    # Padding keeps the end of the record from wrapping round to its start.
+    spectrum = np.fft.rfft(values, 2 * count * stride)
+    return np.fft.irfft(spectrum[: count + 1])[:count] / stride

@@ -19,7 +19,7 @@ from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.settings import Damping, Solver
 from rtframe_models.opensees.stepping import NotConverged, Stepper
 from rtframe_models.opensees.structure import Builder, Structure, Variant, attempts, under_gravity
-from rtframe_records.record import Record
+from rtframe_records import Record
 
 RESPONSES = {
     "drift": Quantity("peak storey drift ratio, over all storeys"),

@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from rtframe import Quantity, StudyError, Survey
 from rtframe_models.opensees import pushover
-from rtframe_models.opensees.model import SHAKING_INPUTS, OpenSeesModel
+from rtframe_models.opensees.model import OpenSeesModel
 from rtframe_models.opensees.modes import Modes, find_modes
 from rtframe_models.opensees.settings import Pushover
 from rtframe_models.opensees.structure import Builder, FallsUnderGravity, Structure, Variant, under_gravity
@@ -24,7 +24,7 @@ from rtframe_models.rc_frame.structure import build
 class RcFrame(OpenSeesModel, Frame):
     """A 2D moment frame of fibre sections or deteriorating hinges, shaken by a ground motion or pushed in OpenSees."""
 
-    INPUTS = INPUTS | SHAKING_INPUTS
+    INPUTS = INPUTS
     RESPONSES = dict(OpenSeesModel.RESPONSES or {}) | hinge_elements.RESPONSES | COLLAPSE_STOREY
 
     @model_validator(mode="after")

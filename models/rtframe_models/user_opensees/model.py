@@ -13,7 +13,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from rtframe import Partial, Quantity, Signature, StudyError, Survey
 from rtframe_models.files import checksum_of, read_file
 from rtframe_models.opensees import time_history
-from rtframe_models.opensees.model import SHAKING_INPUTS, Analysed, OpenSeesModel
+from rtframe_models.opensees.model import Analysed, OpenSeesModel
 from rtframe_models.opensees.modes import Modes
 from rtframe_models.opensees.runtime import GRAVITY, opensees
 from rtframe_models.opensees.settings import UserSolver
@@ -29,7 +29,7 @@ from rtframe_models.user_opensees.messages import AXES, Remarks, ScriptError, st
 from rtframe_models.user_opensees.responses import Response
 from rtframe_models.user_opensees.script import RUNNERS, Run, Script
 
-RESERVED = (*SHAKING_INPUTS, "record", "scaling_period", "median_before_scaling")
+RESERVED = (*OpenSeesModel.INPUTS, "record", "scaling_period", "median_before_scaling")
 _OF_SCRIPTS = ("floors", "storey_heights", "gravity_steps")
 
 Nodes = Annotated[list[int], Field(min_length=1)]
@@ -43,7 +43,6 @@ class UserOpenSees(OpenSeesModel):
     and returns (storey height, [nodes]) for each floor from the bottom.
     """
 
-    INPUTS = SHAKING_INPUTS
     RESPONSES = OpenSeesModel.RESPONSES | time_history.RESPONSES_BY_AXIS
 
     script: str | None = Field(None, description="a whole .tcl or .py script, relative to the study")
@@ -139,11 +138,11 @@ class UserOpenSees(OpenSeesModel):
     def _own_inputs(self) -> Mapping[str, Quantity]:
         return self._inputs
 
-    def _paired(self) -> bool:
+    def paired(self) -> bool:
         return self.components == 2
 
     def _responses(self) -> Mapping[str, Quantity]:
-        by_axis = time_history.RESPONSES_BY_AXIS if self._paired() and not self.pushover else {}
+        by_axis = time_history.RESPONSES_BY_AXIS if self.paired() and not self.pushover else {}
         return {**super()._responses(), **by_axis, **{name: each.quantity() for name, each in self.responses.items()}}
 
     def _surveyed(self, inputs: Mapping[str, float]) -> Survey:
@@ -214,7 +213,7 @@ class UserOpenSees(OpenSeesModel):
     def _axes(self, domain: Domain, vertical: int) -> tuple[int, ...]:
         if domain.dimensions < 3 and vertical == 3:
             raise StudyError("only a 3D model has a z axis; remove this key", "vertical")
-        if domain.dimensions < 3 and self._paired():
+        if domain.dimensions < 3 and self.paired():
             raise StudyError("only a 3D model has two horizontal axes; remove this key", "components")
         axes = (1, 5 - vertical)[: 1 if self.pushover else self.components]
         for axis, key in zip(axes, ("function" if self.script is None else "script", "components"), strict=False):

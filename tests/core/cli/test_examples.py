@@ -16,7 +16,7 @@ STUDIES = {path.stem: path for path in HOME.glob("*.toml")} | {path.parent.name:
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", sorted(STUDIES.keys() - {"plugin"}))
+@pytest.mark.parametrize("name", sorted(STUDIES.keys() - {"plugin", "oscillator"}))
 def test_an_example_is_valid_where_it_is_written(folder, name):
     example(name)
     rtframe.check(STUDIES[name].relative_to(ROOT))

@@ -149,7 +149,7 @@ def test_the_benchmark_has_the_published_period_and_pushover():
 def beside_the_plain_script(intensity):
     (model := RcFrame(**benchmark(record="p695:YER270"))).setup(ROOT)
     ours = model.evaluate({"fc": 38.58, "fy": 600, "intensity": intensity})["drift"]
-    return ours, plain_hinge_frame.analyse(model._motions.scaled(0, intensity, 1.84)[0])
+    return ours, plain_hinge_frame.analyse(model.records_for({"intensity": intensity}, 1.84)[0])
 
 
 def test_the_benchmark_drifts_as_a_plain_script_of_springs_and_joint_panels_does():
