@@ -9,7 +9,7 @@ import pytest
 from run_page import blocks_of, main
 
 import forks
-from support import BIN, ROOT, finish
+from support import BIN, ROOT, finish, install
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 WITH_CODE = [page for page in PAGES if any(block.language in ("sh", "python", "toml") for block in blocks_of(page))]
@@ -17,6 +17,8 @@ WITH_CODE = [page for page in PAGES if any(block.language in ("sh", "python", "t
 
 def run_page(page):
     env = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "COLUMNS": "120", "MPLBACKEND": "agg"}
+    if "pip install -e ./examples/oscillator" in Path(page).read_text():
+        env |= install(Path.cwd(), rtframe_oscillator=(ROOT / "examples/oscillator/rtframe_oscillator.py").read_text())
     return finish(forks.Command(main, ["run_page.py", str(page)], None, env), timeout=300)
 
 

@@ -92,7 +92,9 @@ def _standing(analyses: Analyses) -> Flags:
 
 def _demands(analyses: Analyses, standing: Flags) -> Iterator[tuple[str, Floats]]:
     settings, enveloped = _settings(analyses), []
-    directions = (1, 2) if settings.get("components") == 2 else (1,)
+    # A plugin's model may have two components without that key.
+    paired = settings.get("components") == 2 or np.isfinite(_response(analyses, "storey_drift_2")).any()
+    directions = (1, 2) if paired else (1,)
     if settings["type"].lower() not in FRAME_TYPES:
         analyses.notes.append(
             f"{analyses.model} is a model of your own: its drifts are taken as ratios, and its accelerations as "
