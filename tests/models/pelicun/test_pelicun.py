@@ -61,6 +61,12 @@ def test_only_the_analyses_that_stand_get_a_row_and_the_others_are_counted(folde
     assert f"the collapse fraction is {(collapses + unresolved) / 200:g}" in warnings
 
 
+def test_a_model_of_ones_own_gives_two_directions_by_its_responses(folder):
+    by_axis = {"storey_drift_1": [0.02, 0.005], "storey_drift_2": [0.015, 0.01]}
+    columns, _, _ = table_of(run(2, lambda x: building(0) | by_axis))
+    assert [columns[f"1-PID-{at}"][0] for at in ("1-1", "2-1", "1-2", "2-2")] == [0.02, 0.005, 0.015, 0.01]
+
+
 def test_a_whole_sample_has_no_warning_and_a_doubtful_one_has(folder):
     assert table_of(run(function=lambda x: building(x / 10)))[2] == ""
     assert "one analysis has no scatter" in table_of(run(analysis={"method": "deterministic"}))[2]
