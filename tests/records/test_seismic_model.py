@@ -75,7 +75,8 @@ def test_an_elastic_oscillator_follows_the_spectrum(plugin, folder):
 def test_a_yielding_oscillator_agrees_with_steel01_in_opensees(plugin, folder):
     script = SCRIPT.replace("    return", "    ops.rayleigh(0.1 * 2 * math.pi / period, 0.0, 0.0, 0.0)\n    return")
     inputs = {"period": 0.8, "strength": 2 * 0.12 * G, "slope": -0.05}
-    (result,) = rtframe.run(oscillator(folder, script, record="p695:LOS000", inputs=inputs, damping={"ratio": 0}))
+    settings = {"record": "p695:LOS000", "inputs": inputs, "damping.ratio": 0, "solver.trim_end": 0}
+    (result,) = rtframe.run(oscillator(folder, script, **settings))
     drift = set_up(plugin.Oscillator, folder, height=3, record="p695:LOS000").evaluate(STRUCTURE)["drift"]
     assert drift == approx(values_of(result)["drift"], rel=0.01)
     assert 3 * drift > 4 * 0.12 * G * (0.8 / (2 * math.pi)) ** 2
@@ -147,26 +148,20 @@ def test_a_pair_has_one_factor_step_and_length(folder):
     assert other.acceleration[::2] == approx(second * factor, abs=1e-9)
 
 
-def test_records_are_scaled_at_the_period_that_the_model_gives(folder):
+def test_a_record_is_scaled_at_the_models_period_and_never_on_a_guess(folder):
     model = set_up(Bare, folder, record=waves(folder), scaling={"to": "sa"})
     (record,) = model.records_for({"record": 2, "intensity": 0.4}, 0.7)
     assert record.name == "wave1.txt" and spectrum(record, 0.7) == approx(0.4)
-
-
-@pytest.mark.parametrize(
-    ("inputs", "period", "error", "message"),
-    [
+    for inputs, period, error, message in [
         ({"intensity": 1}, 1, StudyError, "did not get the input record"),
         ({"record": 1}, 1, StudyError, "did not get the input intensity"),
         ({"record": 1, "intensity": 1}, None, StudyError, "scaling.period: this model has no period"),
         ({"record": 1, "intensity": 1}, 0, ValueError, "its period is 0 s"),
         ({"record": 0, "intensity": 1}, 1, ValueError, "record = 0 is outside 1 to 3"),
         ({"record": 1, "intensity": 1, "scale": 101}, 1, ValueError, "scale = 101 is outside"),
-    ],
-)
-def test_no_record_is_given_on_a_guess(folder, inputs, period, error, message):
-    with pytest.raises(error, match=message):
-        set_up(Bare, folder, record=waves(folder), scaling={"to": "sa"}).records_for(inputs, period)
+    ]:
+        with pytest.raises(error, match=message):
+            model.records_for(inputs, period)
 
 
 def test_an_authors_slips_are_named(folder):
