@@ -13,6 +13,7 @@ from rtframe_models.command import Unresolved
 from rtframe_models.command.job import Job, Killed
 from rtframe_models.command.output import read_responses
 from rtframe_models.command.program import RUNNING_PYTHON, Program
+from rtframe_models.command.responses import Response
 from rtframe_models.command.supervisor import LOG
 from rtframe_models.command.template import PLACEHOLDER, Template
 from rtframe_models.files import read_file
@@ -29,7 +30,9 @@ class Command(Model):
     templates: list[str] = Field(min_length=1, description="input files; {{ name }} in them stands for an input")
     files: list[str] = Field([], description="other files that the program needs, copied as they are")
     output: str = Field(description="the file that the program writes: JSON, name = value lines, or bare numbers")
-    responses: list[str] = Field(min_length=1, description="the names to read from output; for bare numbers, in order")
+    responses: list[Response] = Field(
+        min_length=1, description="what to read from output, each a name or a table; for bare numbers, in order"
+    )
     keep_failed: str | None = Field(
         None, min_length=1, description="a folder, relative to the study, that keeps the working folders of failures"
     )
@@ -60,15 +63,21 @@ class Command(Model):
                 raise ValueError(f"'{argument}' would not be filled in; {cure}")
         return command
 
+    @field_validator("responses", mode="before")
+    @classmethod
+    def _as_tables(cls, responses: Any) -> Any:
+        if not isinstance(responses, list | tuple):
+            return responses
+        return [{"name": each} if isinstance(each, str) else each for each in responses]
+
     @field_validator("responses")
     @classmethod
-    def _check_responses(cls, names: list[str]) -> list[str]:
+    def _check_responses(cls, responses: list[Response]) -> list[Response]:
+        names = [each.name for each in responses]
         for name in names:
-            if not (name.isascii() and name.isidentifier()):
-                raise ValueError(f"'{name}' is not a name; use ASCII letters, digits and _, with no digit first")
             if names.count(name) > 1:
                 raise ValueError(f"'{name}' is listed twice; list it once")
-        return names
+        return responses
 
     @model_validator(mode="after")
     def _check_file_names(self) -> Self:
@@ -120,7 +129,7 @@ class Command(Model):
 
     def load(self) -> Signature:
         inputs = {name: Quantity(f"in {file}") for file, each in self._templates.items() for name in each.inputs}
-        return Signature(inputs, dict.fromkeys(self.responses, Quantity()))
+        return Signature(inputs, {each.name: each.quantity() for each in self.responses})
 
     def evaluate(self, inputs: Mapping[str, Any]) -> Mapping[str, Any] | Partial:
         try:
@@ -129,13 +138,15 @@ class Command(Model):
             return Partial(str(fault))
         return self._solve(contents, may_retry=True)
 
-    def _solve(self, contents: Mapping[str, bytes], may_retry: bool) -> Mapping[str, float] | Partial:
+    def _solve(self, contents: Mapping[str, bytes], may_retry: bool) -> Mapping[str, Any] | Partial:
         program = str(self._program.path) if self._program else sys.executable
+        names = [each.name for each in self.responses]
+        lists = {each.name for each in self.responses if each.dimension}
         with Job([program, *self.command[1:]], self._keep) as job:
             job.prepare(contents, self._executables, self.output)
             try:
                 job.run()
-                responses = read_responses(job.folder, self.output, self.responses)
+                responses = read_responses(job.folder, self.output, names, lists)
             except Unresolved as fault:
                 # A scheduler or a lack of memory may be to blame; a result must depend on its sample alone.
                 if not (may_retry and isinstance(fault, Killed)):
