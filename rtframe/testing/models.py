@@ -35,9 +35,10 @@ def check_model(name: str, study: StudyLike) -> None:
         u[:, problem.joint.names.index(control)] = value
     with Runner() as runner:
         together = evaluate(problem, runner, np.arange(POINTS), u)
-        require(not Tally.of(together).evaluations, f"unresolved near the medians: {[*together.reasons.values()][:1]}")
         for use in uses:
-            _check_declared(use, runner, together)
+            _check_known(use, together)
+            _check_declared(use, together)
+        require(not Tally.of(together).evaluations, f"unresolved near the medians: {[*together.reasons.values()][:1]}")
     # As a worker would: a pickled copy in another process, with other samples before and beside each one.
     isolated: Problem = replace(problem, models=tuple(replace(use, isolate=True) for use in again.problems[0].models))
     with Runner() as runner:
@@ -49,20 +50,38 @@ def check_model(name: str, study: StudyLike) -> None:
     )
 
 
-def _check_declared(use: ModelUse, runner: Runner, batch: Batch) -> None:
-    if (declared := runner.load(use.key, use.model, use.isolate).responses) is None:
+def _check_declared(use: ModelUse, batch: Batch) -> None:
+    if (declared := use.signature.responses) is None:
         return
-    prefix, design = f"{use.name}.", use.design
-    given = {name.removeprefix(prefix): values for name, values in batch.responses.items() if name.startswith(prefix)}
-    excused = {*design.responses, *design.unavailable} if design else set()
-    # An analysis that stops early gives only some.
-    excused |= set(declared) if batch.reasons else set()
+    given = _own(use, batch.responses)
     require(not (odd := given.keys() - declared.keys()), f"the responses {sorted(odd)} are not declared; declare them")
-    require(
-        not (odd := declared.keys() - given.keys() - excused), f"the declared responses {sorted(odd)} are not given"
-    )
     for name, values in given.items():
         require(declared[name].vector == (values.ndim == 2), f"{name} must be a list just if it is declared a vector")
+
+
+def _check_known(use: ModelUse, batch: Batch) -> None:
+    """Each response needs a number at some point, or a bound from an analysis that stopped early."""
+    given, bounds = _own(use, batch.responses), _own(use, batch.at_least)
+    known = {name for name, values in (*given.items(), *bounds.items()) if not (values.size and np.isnan(values).all())}
+    known |= {*use.design.responses, *use.design.unavailable} if use.design else set()
+    excuse = "if these inputs cannot give one, name it in Design.unavailable, or test with a study whose inputs can"
+    require(
+        not (odd := given.keys() - known),
+        f"the responses {sorted(odd)} are always NaN or None near the medians; mend their formulas, and {excuse}",
+    )
+    missing = (use.signature.responses or {}).keys() - known
+    if batch.reasons and (missing or not known):
+        lacking = f"the responses {sorted(missing)}" if missing else "responses"
+        raise AssertionError(
+            f"unresolved near the medians, and {lacking} are never given ({next(iter(batch.reasons.values()))}); "
+            "mend the cause, or test with a study in which the analysis reaches its end"
+        )
+    require(not missing, f"the declared responses {sorted(missing)} are not given; return each, and {excuse}")
+
+
+def _own(use: ModelUse, table: Mapping[str, Floats]) -> dict[str, Floats]:
+    prefix = f"{use.name}."
+    return {name.removeprefix(prefix): values for name, values in table.items() if name.startswith(prefix)}
 
 
 def _agree(first: Mapping[str, Floats], second: Mapping[str, Floats]) -> bool:

@@ -7,7 +7,7 @@ import pytest
 import rtframe
 from frames import BRIEFLY, pushed_study
 from rtframe.testing import check_distribution, check_method, check_model, check_plugin
-from support import ROOT, install
+from support import ROOT, STANDARD, install
 
 CAPACITY = {"variables": {"c": {"dist": "lognormal", "mean": 1, "cov": 0.4}}, "limit_states": {"g": "c - Sa"}}
 FRAGILITY = {"intensity": "Sa", "samples": 20, "at": 1}
@@ -73,6 +73,66 @@ def test_built_in_distributions(name):
 
 def test_a_heavy_tail_is_no_fault():
     check_distribution("frechet", shape=2.1, scale=1)
+
+
+GIVEN = """
+import numpy as np
+from rtframe import Design, Model, Partial, Quantity, hookimpl
+class Probe(Model):
+    "Its limit state uses only a."
+    INPUTS = {{"x": Quantity()}}
+    RESPONSES = {{"a": Quantity(), "b": Quantity(vector={vector})}}
+    VECTORIZED = {vectorized}
+    def design_from(self, nominal, given):
+        return Design({{}}, unavailable={unavailable})
+    def evaluate(self, inputs):
+        x = inputs["x"]
+        return {returned}
+@hookimpl
+def rtframe_models():
+    return {{"probe": Probe}}
+"""
+
+
+def check_probe(folder, monkeypatch, returned, vectorized=False, vector=False, unavailable=None):
+    source = GIVEN.format(returned=returned, vectorized=vectorized, vector=vector, unavailable=unavailable or {})
+    install(folder, **{folder.name: source})
+    monkeypatch.syspath_prepend(folder)
+    study = {"variables": {"x": STANDARD}, "models": {"m": {"type": "probe"}}, "limit_states": {"g": "2 - m.a"}}
+    check_model("probe", study)
+
+
+@pytest.mark.parametrize(
+    ("returned", "options", "complaint"),
+    [
+        ('{"a": x, "b": np.sqrt(x - 9)}', {}, r"\['b'\] are always NaN.*Design.unavailable"),
+        ('{"a": x, "b": np.sqrt(x - 9)}', {"vectorized": True}, r"\['b'\] are always NaN"),
+        ('{"a": np.nan, "b": x}', {}, r"\['a'\] are always NaN"),
+        ('{"a": x, "b": None}', {}, r"\['b'\] are always NaN or None"),
+        ('{"a": x, "b": [np.nan, np.nan]}', {"vector": True}, r"\['b'\] are always NaN"),
+        ('{"a": x, "b": np.outer(x, [np.nan] * 2)}', {"vector": True, "vectorized": True}, r"\['b'\] are always NaN"),
+        ('{"a": x}', {}, r"\['b'\] are not given; return each"),
+        ('Partial("diverged", {"a": x})', {}, r"\['b'\] are never given \(m: diverged\).*reaches its end"),
+        ('Partial("diverged", {"a": x}, {"b": np.nan})', {}, r"\['b'\] are never given"),
+        ('Partial("diverged")', {}, r"\['a', 'b'\] are never given"),
+    ],
+)
+def test_a_response_that_is_never_a_number_is_caught(folder, monkeypatch, returned, options, complaint):
+    with pytest.raises(AssertionError, match=complaint):
+        check_probe(folder, monkeypatch, returned, **options)
+
+
+@pytest.mark.parametrize(
+    ("returned", "options"),
+    [
+        ('{"a": x, "b": np.sqrt(x)}', {}),
+        ('{"a": x, "b": [x, np.nan]}', {"vector": True}),
+        ('{"a": x, "b": np.nan}', {"unavailable": {"b": "give the stirrups"}}),
+        ('Partial("stopped", {"a": x}, {"b": x})', {}),
+    ],
+)
+def test_a_response_may_be_unknown_in_part_or_with_a_reason(folder, monkeypatch, returned, options):
+    check_probe(folder, monkeypatch, returned, **options)
 
 
 EXAMPLE = ROOT / "examples/plugin"
