@@ -1,5 +1,6 @@
-"""The commands that run a study's code, and those that list the plugins."""
+"""The commands that run a study's code, and those that list plugins and start new ones."""
 
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -15,7 +16,14 @@ from rtframe.contract.registry import Registry
 
 @hookimpl
 def rtframe_commands() -> dict[str, Callable[..., None]]:
-    return {"run": run, "check": check, "replay": replay, "plugins": plugins, "statistics": statistics}
+    return {
+        "run": run,
+        "check": check,
+        "replay": replay,
+        "plugins": plugins,
+        "plugins new": new_plugin,
+        "statistics": statistics,
+    }
 
 
 def check(
@@ -87,6 +95,16 @@ def plugins(name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="O
         finally:
             for line in registry.clash_lines() * (name is None) + registry.fault_lines():
                 say(f"warning: {line}")
+
+
+def new_plugin(
+    name: Annotated[Path, typer.Argument(metavar="NAME", help="The new folder. It also names the model type.")],
+) -> None:
+    """Write a new plugin, with a model, a study and tests."""
+    from rtframe.cli.new_plugin import write_plugin
+
+    say("\n".join(f"wrote {path}" for path in write_plugin(name, Registry())))
+    say(f"next: cd {shlex.quote(str(name))} && pip install -e '.[dev]' && pytest")
 
 
 def statistics() -> None:

@@ -23,8 +23,8 @@ def main() -> None:
     try:
         # What a plugin prints as it loads must not spoil --json.
         with redirect_stdout(sys.stderr):
-            command = _command(Registry())
-        command(prog_name="rtframe")
+            command = _command(registry := Registry())
+        command(_arguments(registry.offers("commands")), prog_name="rtframe")
     except StudyError as error:
         _fail(error, BAD_INPUT)
     except RunError as error:
@@ -38,6 +38,17 @@ def main() -> None:
 def _fail(error: object, status: int) -> NoReturn:
     say(f"error: {error}")
     sys.exit(status)
+
+
+def _group_of(name: str, offers: Mapping[str, Any]) -> str:
+    """A group cannot take an argument, as `plugins` does. So `plugins new` is in none, and keeps its two words."""
+    group = name.rpartition(" ")[0]
+    return "" if group in offers else group
+
+
+def _arguments(offers: Mapping[str, Any]) -> list[str]:
+    name = " ".join(sys.argv[1:3])
+    return [name, *sys.argv[3:]] if name in offers and not _group_of(name, offers) else sys.argv[1:]
 
 
 def _command(registry: Registry) -> Callable[..., Any]:
@@ -75,7 +86,8 @@ def _application(registry: Registry, offers: Mapping[str, Mapping[str, Any]]) ->
     application.callback()(_root)
     groups = {"": application}
     for name, claims in offers.items():
-        group, _, own = name.rpartition(" ")
+        group = _group_of(name, offers)
+        own = name.removeprefix(f"{group} ")
         if group not in groups:
             groups[group] = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
             members = [other.rpartition(" ")[2] for other in offers if other.startswith(f"{group} ")]

@@ -43,7 +43,7 @@ def test_every_command_and_flag_exists_even_where_a_block_is_not_run():
     ]
     assert len(calls) > 20
     for call in calls:
-        (known,) = (names for command, names in flags.items() if f"{call} ".startswith(f"{command} "))
+        known = flags[max((command for command in flags if f"{call} ".startswith(f"{command} ")), key=len)]
         assert set(re.findall(r"(?<=\s)--?[a-z][\w-]*", call)) <= {*known, "--help"}, call
 
 
