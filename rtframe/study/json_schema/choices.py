@@ -44,7 +44,8 @@ class Choices:
             # Open, so that an editor still offers its keys while one is half typed.
             found[label] = named | table_of(named["properties"] | keys)
             checks[label] = all_of([ref(label), self._only([choice])])
-        return found | {f"{self.table}-as-named": self._by_name(checks)}
+        needed = {} if "default" in self.shared[self.key] else {"required": [self.key]}
+        return found | {f"{self.table}-as-named": self._by_name(checks, needed)}
 
     def as_named(self) -> Json:
         return table_of({self.table: self.each(ref(f"{self.table}-as-named"))})
@@ -55,8 +56,7 @@ class Choices:
         return when(table_of({"sweep": ref(f"{self.table}-not-swept")}), self.as_named(), any_keys)
 
     def demands(self) -> Json:
-        own = {label: demands_of(choice.table) for label, choice in self._labelled().items()}
-        return self._by_name(own, {} if "default" in self.shared[self.key] else {"required": [self.key]})
+        return self._by_name({label: demands_of(choice.table) for label, choice in self._labelled().items()}, {})
 
     def _labelled(self) -> dict[str, Choice]:
         labelled = {f"{self.table}-{place}": choice for place, choice in enumerate(self.choices)}
@@ -75,13 +75,13 @@ class Choices:
         is_open = any(choice.table["additionalProperties"] for choice in choices)
         return table_of(dict.fromkeys([*self.shared, *own], ref("anything")), is_open)
 
-    def _by_name(self, nodes: dict[str, Json], without_statistics: Json | None = None) -> Json:
+    def _by_name(self, nodes: dict[str, Json], without_statistics: Json) -> Json:
         cases = [
             when(self._naming(choice), nodes[label])
             for label, choice in self._labelled().items()
             if nodes[label] and choice is not self.statistics
         ]
-        chosen = all_of(cases) | (without_statistics or {})
+        chosen = all_of(cases) | without_statistics
         return when(self._naming(self.statistics), nodes["statistics"], chosen) if self.statistics else chosen
 
     def _not_swept(self) -> Json:

@@ -63,7 +63,7 @@ class _Generator(GenerateJsonSchema):
         if (stated := schema.get("json_schema_input_schema")) and stated["type"] != "any":
             return self.generate_inner(stated)
         found = self.generate_inner(declared)
-        return {"anyOf": [found], _CONVERTED: True} if converts and self._short_forms else found
+        return found | {_CONVERTED: True} if converts and self._short_forms else found
 
 
 def _simplified(node: Any, definitions: Json, inside: tuple[str, ...]) -> Json:
@@ -72,6 +72,8 @@ def _simplified(node: Any, definitions: Json, inside: tuple[str, ...]) -> Json:
 
     if not isinstance(node, dict):
         return ANYTHING
+    if node.get(_CONVERTED):
+        return _with_short_forms(inner(node | {_CONVERTED: False}))
     own = {key: node[key] for key in _KEPT if key in node} | ({"enum": [node["const"]]} if "const" in node else {})
     if not _is_toml(own.get("default", 0)):
         del own["default"]
@@ -79,8 +81,7 @@ def _simplified(node: Any, definitions: Json, inside: tuple[str, ...]) -> Json:
         name = node["$ref"].rpartition("/")[2]
         return ANYTHING | own if name in inside else _simplified(definitions[name], definitions, (*inside, name)) | own
     if members := node.get("anyOf") or node.get("oneOf") or node.get("allOf"):
-        union = _union([inner(member) for member in members if member.get("type") != "null"]) | own
-        return _with_short_forms(union) if _CONVERTED in node else union
+        return _union([inner(member) for member in members if member.get("type") != "null"]) | own
     if own.get("type") == "object":
         others = next(iter(node.get("patternProperties", {}).values()), node.get("additionalProperties", True))
         properties = {key: inner(each) for key, each in node.get("properties", {}).items()}
