@@ -54,6 +54,8 @@ def prepare(study: Study, file: Path, index: int | None, case: int | None, outpu
     with located(file=str(file)):
         case, stored = _find(archive, index, case)
     plan, labels = make_plan(study, Registry()), archive.contents.cases[case].case
+    # A merge may have added a label, which no study has.
+    labels = {key: value for key, value in labels.items() if key != archive.contents.merged.get("label")}
     problem = next((problem for problem in plan.problems if problem.case == labels), None)
     with located(file=file_of(study)):
         cure = "name the study that wrote the file, with the same --set"

@@ -1,1 +1,39 @@
-"""`rtframe merge`."""
+"""The command `merge`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rtframe.cli.terminal import claim_stdout, say
+from rtframe.contract.hooks import hookimpl
+
+
+@hookimpl
+def rtframe_commands() -> dict[str, Callable[..., None]]:
+    return {"merge": merge}
+
+
+def merge(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="A.h5 B.h5 ...", help="The result files of the jobs.", readable=False)
+    ],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.h5", help="Store the merged run here.")],
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace OUT.h5.")] = False,
+) -> None:
+    """Join the runs of one study from separate jobs: other cases, or other seeds."""
+    from rtframe.cli.results_view import results_text, say_warnings
+    from rtframe.results.merging.files import merge_files
+    from rtframe.results.results import Source
+
+    with claim_stdout() as stdout:
+        contents, warnings = merge_files(files, output, overwrite)
+        results = Source(contents, output).results()
+        stdout.write(results_text(results))
+    say_warnings(results)
+    for line in warnings:
+        say(f"warning: {line}")
+    counts = [len(runs) for runs in contents.merged["cases"]]
+    seeds = " to ".join(map(str, sorted({min(counts), max(counts)})))
+    say(f"wrote {output}: {len(counts):,} case(s) from {len(files):,} files, with {seeds} seed(s) for each")

@@ -223,9 +223,13 @@ class Method(Schema):
             "put the new ones into the study and run it again"
         )
 
-    def pooled(self, results: Sequence[Result]) -> Result:
-        """One estimate from the results of one limit state in runs that differ in their seeds, for `rtframe merge`."""
-        raise StudyError("this method cannot join the estimates of several seeds; keep the files apart")
+    def pooled(self, runs: Sequence[tuple[Self, Mapping[str, Result]]], systems: Systems) -> Iterable[Result]:
+        """One result for each limit state, from independent runs of a case, for `rtframe merge`.
+
+        Each run is its options, which may differ in `samples`, `max_calls` and `target_cov`, and its results by limit
+        state. If this is not overridden, `reassess` is tried on the joined samples.
+        """
+        raise StudyError("this method cannot join the results of several seeds; keep the files apart")
 
     def resuming(self, earlier: Self) -> Self:
         """The options to resume with: a copy may take from the `earlier` ones what the study left to the method."""

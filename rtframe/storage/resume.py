@@ -26,6 +26,11 @@ class Resumption:
     """Moves the stored work into `fresh`, or refuses."""
 
     def __init__(self, stored: Contents, fresh: Contents, plan: Plan, retry_unresolved: bool) -> None:
+        if stored.merged:
+            raise StudyError(
+                "cannot resume: this file was made by rtframe merge; resume the files of the jobs, or run one more "
+                "job, and merge again"
+            )
         _require_same_study(stored, fresh)
         for change in _changed_files(stored.checksums, fresh.checksums):
             raise StudyError(f"cannot resume: {change}; {_CURE}")
@@ -153,4 +158,7 @@ def _changed_files(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
 def differences(stored: Contents, plan: Plan) -> list[str]:
     """Between a stored study and this one, apart from the analysis."""
     changes = _changes(_deciding(stored.study), _deciding(plan.document))
+    if stored.merged:
+        # Its sweep was put together from those of the jobs.
+        changes = {key: change for key, change in changes.items() if not key.startswith("sweep.")}
     return [f"{key} {change}" for key, change in changes.items()] + _changed_files(stored.checksums, plan.checksums)

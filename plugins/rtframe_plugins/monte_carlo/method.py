@@ -1,7 +1,7 @@
 """Monte Carlo simulation: with k failures in n samples, pf = k / n and its cov is sqrt((1 - pf) / k)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Literal, Self
@@ -9,7 +9,8 @@ from typing import Literal, Self
 from pydantic import Field
 
 from rtframe import Case, Evaluator, Method, Result, Samples
-from rtframe_plugins.monte_carlo.estimate import estimate
+from rtframe_plugins.monte_carlo.estimate import Estimate, estimate
+from rtframe_plugins.monte_carlo.pooling import STOPPED_ON_TARGET, noted, pooled_counts
 from rtframe_plugins.monte_carlo.report import counted_result
 from rtframe_plugins.monte_carlo.samplers import SAMPLERS
 from rtframe_plugins.monte_carlo.stored_samples import random_sample, totals_of
@@ -78,22 +79,36 @@ class MonteCarlo(Method):
         totals = totals_of(random := random_sample(samples), SAMPLERS[self.sampler].replicates)
         return (self._result(totals, name, len(random), random.systems) for name in random.g)
 
+    def pooled(self, runs: Sequence[tuple[Self, Mapping[str, Result]]], systems: Systems) -> Iterator[Result]:
+        found = [results for _, results in runs]
+        sizes = [next(iter(results.values())).calls for results in found]
+        target = min((method.target_cov for method, _ in runs if method.target_cov), default=None)
+        strictest, replicates = self.model_copy(update={"target_cov": target}), SAMPLERS[self.sampler].replicates
+        for result, worst in pooled_counts(found, sizes, systems, replicates):
+            if target:
+                result = noted(result, STOPPED_ON_TARGET)
+            yield strictest._judged(result, strictest._shortfall_of(worst, sum(sizes)), sum(sizes))
+
     def _shortfall(self, totals: Totals, name: str, samples: int) -> float:
+        return self._shortfall_of(estimate(totals.failed[name] + totals.unresolved[name], samples), samples)
+
+    def _shortfall_of(self, found: Estimate, samples: int) -> float:
         """By what factor the sample count must grow to meet the target."""
         if self.target_cov is None:
             return 0.0
-        failures = totals.failed[name] + totals.unresolved[name]
-        if not failures.any():
+        if not found.pf:
             return math.inf
-        found = estimate(failures, samples)
         # Near pf = 1 the cov falls to 0 however few the samples are; the interval does not.
         cov = max(found.cov or 0.0, (1 - found.interval[0] / found.pf) / 2 if found.pf > 0.9 else 0.0)
-        return max((cov / self.target_cov) ** 2, FEWEST_FAILURES / int(failures.sum()))
+        return max((cov / self.target_cov) ** 2, FEWEST_FAILURES / round(found.pf * samples))
 
     def _result(self, totals: Totals, name: str, samples: int, systems: Systems) -> Result:
         result = counted_result(totals, name, samples, systems)
+        return self._judged(result, self._shortfall(totals, name, samples), samples)
+
+    def _judged(self, result: Result, shortfall: float, samples: int) -> Result:
         result = replace(result, details={**result.details, "sampler": self.sampler})
-        if self._shortfall(totals, name, samples) <= 1:
+        if shortfall <= 1:
             return result
         missed = f"target_cov = {self.target_cov:g} is not reached in {samples} samples; raise samples"
         return replace(result, converged=False, warnings=(*result.warnings, missed))

@@ -3,12 +3,13 @@
 A small budget goes to active learning instead, and an event that no mixture covers to subset simulation.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Self
 
 from pydantic import Field
 
-from rtframe import Case, Evaluator, Method, Result, Samples
+from rtframe import Case, Evaluator, Method, Result, Samples, StudyError
 from rtframe_plugins.active_learning.experimental_design import USUAL_BATCH, least_budget
 from rtframe_plugins.active_learning.method import ActiveLearning
 from rtframe_plugins.lockstep import drive, together
@@ -19,7 +20,9 @@ from rtframe_plugins.rare_events.event import Event
 from rtframe_plugins.rare_events.gaussian_mixture import Mixture
 from rtframe_plugins.rare_events.importance_estimator import TOO_FEW, ImportanceSampler, stored_results
 from rtframe_plugins.rare_events.pilot import Pilot
+from rtframe_plugins.rare_events.pooling import pooled_estimates
 from rtframe_plugins.rare_events.subset_simulation import subset_simulation
+from rtframe_plugins.systems.bounds import Systems
 
 CHEAP_CALLS, COSTLY_CALLS = 100_000, 10_000
 # Up to these, a surrogate gets more from the calls than a search and fresh samples do.
@@ -31,6 +34,7 @@ COMMON = 0.1
 LEAST_PLAIN_SHARE = 0.05
 SMALLEST_LEVEL, LARGEST_LEVEL = 200, 100_000
 ADVICE = "raise max_calls"
+LEARNED = "pf is from active_learning"
 # Roughly how many batches its search and its samples take.
 ROUNDS = 100
 
@@ -62,13 +66,25 @@ class Auto(Method):
         if not self._learns(evaluator.cheap, len(evaluator.variables)):
             return AdaptiveImportanceSampling(evaluator, budget).results()
         learned = list(ActiveLearning(max_calls=budget).run(evaluator))
-        steps = [f"pf is from active_learning, since the budget is small; it took {evaluator.calls:,} calls"]
+        steps = [f"{LEARNED}, since the budget is small; it took {evaluator.calls:,} calls"]
         return [replace(result, details={**result.details, "steps": steps}) for result in learned]
 
     def reassess(self, samples: Samples) -> Iterable[Result]:
         if (samples.random().weights == 1).all():
             return [replace(result, method="") for result in counted(samples)]
         return stored_results(samples, LEAST_PLAIN_SHARE)
+
+    def pooled(self, runs: Sequence[tuple[Self, Mapping[str, Result]]], systems: Systems) -> Iterable[Result]:
+        """By the budgets, whichever way each run took."""
+        found = [results for _, results in runs]
+        firsts = [next(iter(results.values())) for results in found]
+        if any(step.startswith(LEARNED) for first in firsts for step in first.details["steps"]):
+            raise StudyError(
+                "with so small a budget it used active learning, whose errors do not average out; keep the files "
+                f"apart, or give each job more than {MOST_CALLS_TO_LEARN} max_calls"
+            )
+        budgets = [method._budget(first.calls > COSTLY_CALLS) for (method, _), first in zip(runs, firsts, strict=True)]
+        return pooled_estimates(found, budgets, systems)
 
 
 class AdaptiveImportanceSampling:

@@ -58,7 +58,7 @@ class ImportanceEstimator:
         total, squares, largest = self._sums[name][if_safe, side].tolist()
         p, error = min(total / self.count, 1.0), math.sqrt(max(squares - total**2 / self.count, 0)) / self.count
         if error:
-            lower, upper = _gamma_interval(p, error, largest / self.count)
+            lower, upper = gamma_interval(p, error, largest / self.count)
         else:
             lower, upper = 0.0, min(-math.log(ALPHA) / (self._plain_share * self.count), 1.0)
         if side:
@@ -121,7 +121,7 @@ def stored_results(samples: Samples, least_plain_share: float) -> Iterator[Resul
     return (estimator.result(name, "put it into the study and run that") for name in random.g)
 
 
-def _gamma_interval(mean: float, error: float, largest: float) -> tuple[float, float]:
+def gamma_interval(mean: float, error: float, largest: float) -> tuple[float, float]:
     """For a weighted count: skewed as the sum is, and allowing for one more of the largest term.
 
     Fay and Feuer (1997), Confidence intervals for directly standardized rates: a method based on the gamma

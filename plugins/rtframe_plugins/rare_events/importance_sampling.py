@@ -6,7 +6,7 @@ Melchers (1989), Importance sampling in structural systems. The estimator is in 
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -17,12 +17,15 @@ from rtframe_plugins.design_point.multistart import design_points
 from rtframe_plugins.design_point.report import surfaces_of
 from rtframe_plugins.design_point.surface import Surface
 from rtframe_plugins.lockstep import Job, drive, together
+from rtframe_plugins.monte_carlo.pooling import STOPPED_ON_TARGET, noted
 from rtframe_plugins.normal import generator, length, pf_of, unit
 from rtframe_plugins.rare_events.event import UNRESOLVED, Event
 from rtframe_plugins.rare_events.failure_regions import FailureRegions, wide_samples
 from rtframe_plugins.rare_events.gaussian_mixture import Gaussian, Mixture
-from rtframe_plugins.rare_events.importance_estimator import FEW, ImportanceSampler, stored_results
+from rtframe_plugins.rare_events.importance_estimator import FEW, TOO_FEW, ImportanceSampler, stored_results
+from rtframe_plugins.rare_events.pooling import pooled_estimates
 from rtframe_plugins.systems import polyhedra
+from rtframe_plugins.systems.bounds import Systems
 from rtframe_plugins.systems.planes import Plane, TooManyCutSets, cut_sets, faces, parts_of
 
 CHEAP_SAMPLES, COSTLY_SAMPLES, MOST_SAMPLES = 20_000, 2_000, 1_000_000
@@ -90,6 +93,21 @@ class ImportanceSampling(Method):
     def reassess(self, samples: Samples) -> Iterator[Result]:
         return stored_results(samples, PLAIN_SHARE)
 
+    def pooled(self, runs: Sequence[tuple[Self, Mapping[str, Result]]], systems: Systems) -> Iterator[Result]:
+        """By the numbers of samples. A run that stopped early did so on a high estimate, and so counts less."""
+        found = [{name: _without_target(result) for name, result in results.items()} for _, results in runs]
+        calls = [next(iter(results.values())).calls for results in found]
+        sizes = [
+            count if method.target_cov else method._limit(cheap=count >= CHEAP_SAMPLES)
+            for (method, _), count in zip(runs, calls, strict=True)
+        ]
+        target = min((method.target_cov for method, _ in runs if method.target_cov), default=None)
+        for result in pooled_estimates(found, sizes, systems):
+            if target and not (result.cov and result.cov <= target and result.details["effective_samples"] >= FEW):
+                missed = f"target_cov = {target:g} is not reached by these runs together"
+                result = replace(result, converged=False, warnings=(*result.warnings, missed))
+            yield noted(result, STOPPED_ON_TARGET) if target else result
+
     def _shortfall(self, sampler: ImportanceSampler, name: str) -> float:
         """The factor by which the sample must grow to reach `target_cov`."""
         if self.target_cov is None:
@@ -103,6 +121,11 @@ class ImportanceSampling(Method):
         if missed := self._shortfall(sampler, name) > 1:
             warnings.append(f"target_cov = {self.target_cov:g} is not reached in {sampler.count} samples")
         return replace(result, converged=result.converged and not missed, warnings=tuple(warnings))
+
+
+def _without_target(result: Result) -> Result:
+    warnings = tuple(line for line in result.warnings if not line.startswith("target_cov"))
+    return replace(result, warnings=warnings, converged=not 0 < result.details["effective_samples"] < TOO_FEW)
 
 
 def _density(surface: Surface, place: int, evaluator: Evaluator) -> Job[Density]:

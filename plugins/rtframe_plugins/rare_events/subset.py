@@ -1,7 +1,7 @@
 """The `subset` method: one subset simulation for each limit state, and a check for regions that it missed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Self
 
@@ -16,8 +16,9 @@ from rtframe_plugins.normal import generator, length, pf_of, unit
 from rtframe_plugins.rare_events.event import Event
 from rtframe_plugins.rare_events.failure_regions import SLACK, FailureRegions, burn_in, wide_samples
 from rtframe_plugins.rare_events.pilot import Pilot
+from rtframe_plugins.rare_events.pooling import pooled_estimates
 from rtframe_plugins.rare_events.subset_simulation import LEVEL_PROBABILITY, SubsetRun, subset_simulation
-from rtframe_plugins.systems.bounds import Bounds, cornell
+from rtframe_plugins.systems.bounds import Bounds, Systems, cornell
 
 CHEAP_SAMPLES, COSTLY_SAMPLES = 10_000, 1_000
 # Of chains, where calls are costly. The more there are, the fewer chains wait for a slow call.
@@ -62,6 +63,11 @@ class Subset(KeepsFindings, Method):
     def reassess(self, samples: Samples) -> Iterator[Result]:
         """From the first level alone: the chains lead to the study's own failures."""
         return counted(samples)
+
+    def pooled(self, runs: Sequence[tuple[Self, Mapping[str, Result]]], systems: Systems) -> Iterator[Result]:
+        """By the size of a level, and not by calls: a run with a lower estimate takes more levels."""
+        sizes = [method._size(cheap=not method._found) for method, _ in runs]
+        return pooled_estimates([results for _, results in runs], sizes, systems)
 
 
 def _bounds(kind: str, pf: float, members: list[Result]) -> dict[str, Bounds | None]:

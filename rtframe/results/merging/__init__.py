@@ -1,0 +1,1 @@
+"""`rtframe merge`: one result file from those of separate jobs."""
