@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -54,16 +55,25 @@ def prepare(study: Study, file: Path, index: int | None, case: int | None, outpu
     with located(file=str(file)):
         case, stored = _find(archive, index, case)
     plan, labels = make_plan(study, Registry()), archive.contents.cases[case].case
-    # A merge may have added a label, which no study has.
-    labels = {key: value for key, value in labels.items() if key != archive.contents.merged.get("label")}
-    problem = next((problem for problem in plan.problems if problem.case == labels), None)
+    merged = archive.contents.merged
+    number = next((at for at, each in enumerate(plan.problems) if _same_case(each.case, labels, merged)), None)
     with located(file=file_of(study)):
         cure = "name the study that wrote the file, with the same --set"
-        if problem is None:
+        if number is None:
             raise StudyError(f"this study does not have the stored case ({case_label(labels) or 'no sweep'}); {cure}")
-        if odd := set(problem.joint.names) ^ set(stored.variables):
+        if odd := set(plan.problems[number].joint.names) ^ set(stored.variables):
             raise StudyError(f"only one of the study and the file has the variable {min(odd)}; {cure}")
-    return Replay(case, problem, stored, differences(archive.contents, plan), output)
+    return Replay(case, plan.problems[number], stored, differences(archive.contents, plan, case, number), output)
+
+
+def _same_case(planned: Mapping[str, Any], stored: Mapping[str, Any], merged: Mapping[str, Any]) -> bool:
+    if not merged or planned == stored:
+        return planned == stored
+    # A merge may add a label of its own. And with other variants beside it, a case has other paths among its labels.
+    odd = (planned.keys() ^ stored.keys()) - {merged["label"]}
+    has_variants = any("." not in key for key in planned)
+    agree = all(planned[key] == stored[key] for key in planned.keys() & stored.keys())
+    return agree and all(has_variants and "." in key for key in odd)
 
 
 def _find(archive: Archive, index: int | None, case: int | None) -> tuple[int, Batch]:

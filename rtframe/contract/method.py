@@ -229,7 +229,7 @@ class Method(Schema):
         Each run is its options, which may differ in `samples`, `max_calls` and `target_cov`, and its results by limit
         state. If this is not overridden, `reassess` is tried on the joined samples.
         """
-        raise StudyError("this method cannot join the results of several seeds; keep the files apart")
+        raise StudyError("this method has no sound way to join the results of several seeds; leave one file out")
 
     def resuming(self, earlier: Self) -> Self:
         """The options to resume with: a copy may take from the `earlier` ones what the study left to the method."""

@@ -155,10 +155,13 @@ def _changed_files(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
     return [f"{name} has changed since this file was written" for name in _changes(old, new)]
 
 
-def differences(stored: Contents, plan: Plan) -> list[str]:
-    """Between a stored study and this one, apart from the analysis."""
-    changes = _changes(_deciding(stored.study), _deciding(plan.document))
+def differences(stored: Contents, plan: Plan, case: int, problem: int) -> list[str]:
+    """Between a stored study and this one, apart from the analysis. A stored case is compared with a problem."""
+    old, new = stored.study, plan.document
     if stored.merged:
-        # Its sweep was put together from those of the jobs.
-        changes = {key: change for key, change in changes.items() if not key.startswith("sweep.")}
+        # Its sweep was put together from those of the jobs, so only the case itself can be the same.
+        cases = [CaseContents(each.case, each.method_name, {}, each.seed) for each in plan.problems]
+        planned = replace(stored, study=new, cases=cases, first_trial=None)
+        old, new = case_documents(stored)[case], case_documents(planned)[problem]
+    changes = _changes(_deciding(old), _deciding(new))
     return [f"{key} {change}" for key, change in changes.items()] + _changed_files(stored.checksums, plan.checksums)

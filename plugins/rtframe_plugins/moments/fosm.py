@@ -4,7 +4,7 @@ Cornell (1969), A probability-based structural code.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Self
 
 from pydantic import Field
@@ -14,6 +14,7 @@ from rtframe_plugins.design_point.report import with_systems
 from rtframe_plugins.lockstep import drive, together
 from rtframe_plugins.moments import sampled, taylor
 from rtframe_plugins.monte_carlo.stored_samples import counted
+from rtframe_plugins.systems.bounds import Systems
 
 
 class Fosm(Method):
@@ -43,3 +44,6 @@ class Fosm(Method):
 
     def reassess(self, samples: Samples) -> Iterator[Result]:
         return counted(samples)
+
+    def pooled(self, runs: Sequence[tuple[Self, Mapping[str, Result]]], systems: Systems) -> Iterator[Result]:
+        raise StudyError("its pf is from the moments of g and is no mean of samples; take all the samples in one job")

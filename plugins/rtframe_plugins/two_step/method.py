@@ -1,7 +1,7 @@
 """Two steps for g = R - Q: fit a distribution to the mean and std of sampled R, then run FORM on R_fitted - Q."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, Self, cast
 
@@ -14,6 +14,7 @@ from rtframe_plugins.monte_carlo.samplers import Random
 from rtframe_plugins.monte_carlo.stored_samples import counted
 from rtframe_plugins.no_result import no_result
 from rtframe_plugins.normal import pf_of
+from rtframe_plugins.systems.bounds import Systems
 from rtframe_plugins.two_step import split
 from rtframe_plugins.two_step.resistance import Fitted, ReducedEvaluator
 
@@ -57,6 +58,9 @@ class TwoStep(Method):
 
     def reassess(self, samples: Samples) -> Iterator[Result]:
         return counted(samples)
+
+    def pooled(self, runs: Sequence[tuple[Self, Mapping[str, Result]]], systems: Systems) -> Iterator[Result]:
+        raise StudyError("its FORM step would have to run again on the joint fit; take all the samples in one job")
 
     def _resistances(self, evaluator: Evaluator) -> Mapping[str, str]:
         given = self.resistance

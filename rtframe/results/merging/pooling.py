@@ -112,7 +112,13 @@ def _from_joined_samples(archive: Archive, number: int, runs: Sequence[Run]) -> 
 
     for run in runs:
         stored = sorted((_of_the_method(each, run) for each in run.results), key=lambda each: each.limit_state)
-        if len(run.case.rows() or ()) < run.calls or not _agree(again := judged(run.case), stored):
+        if (count := len(run.case.rows() or ())) < run.calls:
+            raise StudyError(
+                f"{run.case.method} could join seeds only from all their evaluations, and {run.source} holds "
+                f"{count:,} of its {run.calls:,}; take all the samples in one job",
+                "analysis.method",
+            )
+        if not _agree(again := judged(run.case), stored):
             return []
         # Those that it adds because it takes the limit states for new ones.
         extra |= _kinds(again) - _kinds(stored)

@@ -81,13 +81,11 @@ def changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[tuple[st
 
 
 def different(key: str, *sides: tuple[str, Any]) -> StudyError:
-    values = " and ".join(f"{_shortened(str(value))} in {file}" for file, value in sides)
+    values = " and ".join(f"{value} in {file}" for file, value in sides)
+    if any(len(str(value)) > _LONGEST_VALUE for _, value in sides):
+        values = f"not the same in {' and '.join(file for file, _ in sides)}"
     cure = "jobs may differ only in the values of the sweep, the seed, the number of samples and timeouts"
     return StudyError(f"this is {values}, so their studies differ; {cure}", key)
-
-
-def _shortened(text: str) -> str:
-    return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}..."
 
 
 def joint_checksums(files: Mapping[str, Contents], runs: Sequence[Run]) -> dict[str, str]:

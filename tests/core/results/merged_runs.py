@@ -7,9 +7,17 @@ import pytest
 
 import rtframe
 from rtframe.api import as_study
+from rtframe.contract.registry import Registry
 from rtframe.results.merging.files import merge_files
 
-_numbers = count()
+_numbers, _registry = count(), Registry()
+
+
+@pytest.fixture
+def jobs_folder(folder, monkeypatch):
+    """With one registry for all the runs, since making it takes longer than a small run."""
+    for module in ("scheduling.launch", "results.archive"):
+        monkeypatch.setattr(f"rtframe.{module}.Registry", lambda: _registry)
 
 
 def job(study, name=None, **settings):

@@ -8,13 +8,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from merged_runs import job, merge, merge_with_warnings, refusal, seeds
+from merged_runs import job, jobs_folder, merge, merge_with_warnings, refusal, seeds
 
 import rtframe
+from rtframe.api import as_study
+from rtframe.api.replaying import prepare
 from rtframe.results.merging.sweeps import labels_of, points_of, smaller_grids
 from support import ROOT, assert_same_evaluations, cli, tables, write_study
 
-pytestmark = pytest.mark.usefixtures("folder")
+pytestmark = pytest.mark.usefixtures(jobs_folder.__name__)
 
 GRID = tables("a * b - x", 50, constants={"a": 1, "b": 1}, sweep={"constants.a": [1, 2], "constants.b": [0.5, 1]})
 VARIANTS = GRID | {
@@ -101,6 +103,26 @@ def test_other_studies_are_refused(change, cause):
 def test_a_variant_must_mean_the_same_in_every_job():
     names = job(VARIANTS, "a.h5", code="IR"), job(VARIANTS, "b.h5", code="IR", constants__b=0.6, analysis__seed=1)
     assert "constants.b: this is 0.5 in a.h5 and 0.6 in b.h5" in refusal(*names)
+
+
+def test_replay_compares_the_case_and_not_the_sweep():
+    merge(job(VARIANTS, code="US", constants__a=3), job(VARIANTS, code="IR"))
+    for settings_, differences in [({}, 0), ({"code": "IR"}, 0), ({"constants.b": 0.7}, 1)]:
+        found = prepare(as_study(VARIANTS).with_values(settings_), Path("all.h5"), 0, 1, None)
+        assert (found.problem.case["code"], len(found.differences)) == ("IR", differences)
+    with pytest.raises(rtframe.StudyError, match="does not have the stored case"):
+        rtframe.replay(GRID, "all.h5", 0, 1)
+
+
+def test_a_hazard_file_that_changed_between_the_jobs():
+    analysis = {"method": "stripes", "intensity": "a", "samples": 1, "levels": [1, 2], "hazard": {"file": "rates.csv"}}
+    study = GRID | {"analysis": analysis, "sweep": {"constants.b": [1, 2]}}
+    Path("rates.csv").write_text("Sa in g,annual rate\n0.1,0.1\n1,0.001\n5,0.00001\n")
+    first = job(study, "a.h5", constants__b=1)
+    Path("rates.csv").write_text("Sa in g,annual rate\n0.1,0.1\n1,0.002\n5,0.00001\n")
+    assert "analysis.hazard.curve: this is" in refusal(first, job(study, constants__b=1, analysis__seed=1))
+    (warning,) = merge_with_warnings(first, job(study, "b.h5", constants__b=2))[1]
+    assert "analysis.hazard.curve is not the same in a.h5 and b.h5" in warning
 
 
 def test_a_changed_model_file_is_refused(folder):

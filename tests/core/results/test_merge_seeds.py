@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from merged_runs import job, merge, refusal, seeds
+from merged_runs import job, jobs_folder, merge, refusal, seeds
 from scipy import stats
 
 import known_capacity
@@ -13,7 +13,7 @@ from rtframe_plugins.fragility.stripes import Stripes
 from rtframe_plugins.monte_carlo.samplers import Random
 from support import STANDARD, assert_same_evaluations, first_python_block, python_model, tables
 
-pytestmark = pytest.mark.usefixtures("folder")
+pytestmark = pytest.mark.usefixtures(jobs_folder.__name__)
 
 
 def peak(x):
@@ -113,13 +113,23 @@ def test_seeds_that_give_the_same_points_are_refused(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "analysis", [{"method": "form"}, {"method": "fosm", "samples": 20}, {"method": "two_step", "resistance": "r"}]
+    ("analysis", "cause"),
+    [
+        ({"method": "form"}, "by form, and this method has no sound way"),
+        ({"method": "fosm", "samples": 20}, "by fosm, and its pf is from the moments"),
+        ({"method": "two_step", "resistance": "r", "samples": 100, "verify": False}, "by two_step, and its FORM step"),
+    ],
 )
-def test_methods_that_cannot_be_pooled(analysis):
+def test_methods_that_cannot_be_pooled(analysis, cause):
     variables = {"x": STANDARD, "r": {"dist": "normal", "mean": 3, "std": 0.1}}
-    analysis = analysis | {"samples": 100} if "resistance" in analysis else analysis
-    cause = refusal(*seeds({"variables": variables, "limit_states": {"g": "r - x"}, "analysis": analysis}, 1, 2))
-    assert f"ran the same case by {analysis['method']}, and this method cannot join" in cause
+    assert cause in refusal(
+        *seeds({"variables": variables, "limit_states": {"g": "r - x"}, "analysis": analysis}, 1, 2)
+    )
+
+
+def test_a_fit_needs_all_the_rows(monkeypatch):
+    monkeypatch.setattr("rtframe.storage.row_limit.CHEAP_ROWS_A_CASE", 3)
+    assert "holds 3 of its 4" in refusal(*seeds(known_capacity.study("stripes", levels=[1, 2], samples=2), 1, 2))
 
 
 def test_stripes_are_fitted_to_all_the_runs():
@@ -157,4 +167,4 @@ def test_a_reassess_that_reads_only_one_runs_rows_is_not_used(monkeypatch):
         return whole(self, rtframe.Samples(**vars(samples) | {"weights": np.ones(len(samples))}).random(24))
 
     monkeypatch.setattr(Stripes, "reassess", of_the_first_rows)
-    assert "cannot join" in refusal(*names)
+    assert "no sound way" in refusal(*names)
