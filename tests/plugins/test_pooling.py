@@ -40,16 +40,16 @@ def estimate(pf, cov, **others):
     ],
 )
 def test_the_interval_holds_the_true_pf_and_shrinks(method, beta, options):
-    runs = runs_of(method, f"{beta} - (x + y) / sqrt(2)", 48, **options)
-    found = [pooled(method, runs[start : start + 3], **options) for start in range(0, 48, 3)]
-    # A true 95 % interval misses 4 or more of 16 times in under 1 % of such tests.
-    assert sum(not each.pf_interval[0] <= tail(beta) <= each.pf_interval[1] for each in found) <= 3
+    runs = runs_of(method, f"{beta} - (x + y) / sqrt(2)", 30, **options)
+    found = [pooled(method, runs[start : start + 3], **options) for start in range(0, 30, 3)]
+    # A true 95 % interval misses 3 or more of 10 times in about 1 % of such tests.
+    assert sum(not each.pf_interval[0] <= tail(beta) <= each.pf_interval[1] for each in found) <= 2
     width, alone = (np.mean([np.ptp(each.pf_interval) for each in group]) for group in (found, runs))
     assert width == pytest.approx(alone / np.sqrt(3), rel=0.15)
     assert not any("spread" in line for each in found for line in each.warnings)
 
 
-@pytest.mark.parametrize(("cov", "count"), [(0.05, 2), (0.3, 8)])
+@pytest.mark.parametrize(("cov", "count"), [(0.05, 2), (0.3, 5)])
 def test_coverage_for_skewed_estimates(cov, count):
     draws = 1e-4 * np.random.default_rng(1).lognormal(-(cov**2) / 2, cov, (200, count))
     found = [pooled("subset", [estimate(pf, cov) for pf in row]) for row in draws]

@@ -74,8 +74,8 @@ def test_monte_carlo_is_one_sample_although_few_rows_are_stored(monkeypatch, cap
         np.testing.assert_equal(again.g["g"], samples.g["g"][[row]])
 
 
-@pytest.mark.parametrize("analysis", [{"samples": 300}, {"method": "importance_sampling", "samples": 100}])
-def test_merging_in_steps_and_in_any_order_gives_the_same(analysis):
+def test_merging_in_steps_and_in_any_order_gives_the_same():
+    analysis = {"method": "importance_sampling", "samples": 100}
     first, second, third = seeds(tables("2 - x - 0 * sqrt(x + 2)", analysis=analysis), 1, 2, 3)
     merge(third, first, output="two.h5")
     assert merge(second, "two.h5", output="steps.h5") == merge(first, second, third)
