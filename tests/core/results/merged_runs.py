@@ -1,5 +1,7 @@
 """Jobs of one study, and their merge."""
 
+from functools import cache
+from importlib.metadata import version
 from itertools import count
 from pathlib import Path
 
@@ -10,13 +12,14 @@ from rtframe.api import as_study
 from rtframe.contract.registry import Registry
 from rtframe.results.merging.files import merge_files
 
-_numbers, _registry = count(), Registry()
+_numbers, _registry, _version = count(), Registry(), cache(version)
 
 
 @pytest.fixture
 def jobs_folder(folder, monkeypatch):
-    """With one registry for all the runs, since making it takes longer than a small run."""
-    for module in ("scheduling.launch", "results.archive"):
+    """The packages' metadata is read once, since that takes longer than a small run."""
+    monkeypatch.setattr("rtframe.storage.store.version", _version)
+    for module in ("scheduling.launch", "results.archive", "api.replaying"):
         monkeypatch.setattr(f"rtframe.{module}.Registry", lambda: _registry)
 
 
