@@ -26,6 +26,11 @@ class Resumption:
     """Moves the stored work into `fresh`, or refuses."""
 
     def __init__(self, stored: Contents, fresh: Contents, plan: Plan, retry_unresolved: bool) -> None:
+        if stored.merged:
+            raise StudyError(
+                "cannot resume: this file was made by rtframe merge; resume the files of the jobs, or run one more "
+                "job, and merge again"
+            )
         _require_same_study(stored, fresh)
         for change in _changed_files(stored.checksums, fresh.checksums):
             raise StudyError(f"cannot resume: {change}; {_CURE}")
@@ -150,7 +155,13 @@ def _changed_files(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
     return [f"{name} has changed since this file was written" for name in _changes(old, new)]
 
 
-def differences(stored: Contents, plan: Plan) -> list[str]:
-    """Between a stored study and this one, apart from the analysis."""
-    changes = _changes(_deciding(stored.study), _deciding(plan.document))
+def differences(stored: Contents, plan: Plan, case: int, problem: int) -> list[str]:
+    """Between a stored study and this one, apart from the analysis. A stored case is compared with a problem."""
+    old, new = stored.study, plan.document
+    if stored.merged:
+        # Its sweep was put together from those of the jobs, so only the case itself can be the same.
+        cases = [CaseContents(each.case, each.method_name, {}, each.seed) for each in plan.problems]
+        planned = replace(stored, study=new, cases=cases, first_trial=None)
+        old, new = case_documents(stored)[case], case_documents(planned)[problem]
+    changes = _changes(_deciding(old), _deciding(new))
     return [f"{key} {change}" for key, change in changes.items()] + _changed_files(stored.checksums, plan.checksums)
