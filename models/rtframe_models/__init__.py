@@ -1,4 +1,4 @@
-"""The built-in model types, statistics, load combinations and plots."""
+"""The built-in model types, design codes, load combinations, statistics and plots."""
 
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
@@ -7,6 +7,7 @@ from rtframe import hookimpl
 
 if TYPE_CHECKING:
     from rtframe import Model, Plot, Results, Statistic
+    from rtframe_models.design_codes import CombinationSet, DesignCode
 
 
 @hookimpl
@@ -37,6 +38,20 @@ def rtframe_models() -> "dict[str, type[Model]]":
 
 
 @hookimpl
+def rtframe_design_codes() -> "dict[str, DesignCode]":
+    from rtframe_models.design_codes.editions import CODES
+
+    return CODES
+
+
+@hookimpl
+def rtframe_load_combinations() -> "dict[str, CombinationSet]":
+    from rtframe_models.design_codes.editions import COMBINATIONS
+
+    return COMBINATIONS
+
+
+@hookimpl
 def rtframe_statistics() -> "dict[str, Statistic]":
     from rtframe_models.design_codes.statistics import STATISTICS as OF_CODES
     from rtframe_models.rc_frame.statistics import STATISTICS as OF_HINGES
@@ -46,7 +61,7 @@ def rtframe_statistics() -> "dict[str, Statistic]":
 
 @hookimpl
 def rtframe_commands() -> dict[str, Callable[..., None]]:
-    from rtframe_models.design_codes.combinations import list_combinations
+    from rtframe_models.combinations_command import list_combinations
 
     return {"combinations": list_combinations}
 

@@ -1,7 +1,5 @@
 """Declaring a model's inputs, and checking their nominal values."""
 
-from collections.abc import Collection, Mapping
-
 import numpy as np
 
 from rtframe import Quantity, StudyError
@@ -66,19 +64,3 @@ class Checks:
             value = self._nominal.get(key, least)
             message = f"{key} is outside the range that this model covers, {least:g} to {most:g} {unit}"
             self.flag((value * SLACK < least) | (value > most * SLACK), message.strip())
-
-
-def choice(name: str, known: Collection[str]) -> str:
-    """The known name that differs from this only in case, spaces and punctuation."""
-    for candidate in known:
-        if _bare(candidate) == _bare(name):
-            return candidate
-    raise ValueError(f"unknown name '{name}'; choose from {', '.join(known)}")
-
-
-def _bare(name: str) -> str:
-    return "".join(filter(str.isalnum, name.lower()))
-
-
-def with_overrides(defaults: Mapping[str, float], nominal: Table) -> dict[str, Values]:
-    return {key: nominal.get(key, default) for key, default in defaults.items()}

@@ -5,16 +5,19 @@ Turkstra (1970), "Theory of structural design decisions".
 """
 
 from collections.abc import Collection, Mapping
-from functools import reduce
+from functools import cached_property, reduce
 from typing import ClassVar
 
 import numpy as np
 from pydantic import Field, field_validator
 
-from rtframe import Design, Model, Quantity
-from rtframe_models.design_codes.combinations import COMBINATIONS, LOADS, VARIABLE_LOADS, factors_of, formula_of
-from rtframe_models.inputs import Checks, choice, fixed, optional
+from rtframe import Design, Model, Quantity, StudyError
+from rtframe_models.design_codes.combinations import LOADS, VARIABLE_LOADS, factors_of, formula_of
+from rtframe_models.design_codes.lookup import Catalogue, Chosen
+from rtframe_models.inputs import Checks, fixed, optional
 from rtframe_models.values import Table, Values
+
+SETS = Catalogue("load_combinations")
 
 
 class LoadCombination(Model):
@@ -42,7 +45,9 @@ class LoadCombination(Model):
     VECTORIZED = True
 
     combination: str | None = Field(
-        None, description=f'a set whose worst governs ({", ".join(COMBINATIONS)}), or one such as "1.2D+1.6L"'
+        None,
+        description='one combination such as "1.2D+1.6L", or a set whose worst governs, which may be a plugin\'s',
+        json_schema_extra=SETS.list_in,
     )
     turkstra: bool = Field(False, description="Turkstra's rule: take each variable load at its maximum in turn")
 
@@ -50,9 +55,16 @@ class LoadCombination(Model):
     @classmethod
     def _known(cls, text: str | None) -> str | None:
         try:
-            return text if text is None or factors_of(text) else choice(text, COMBINATIONS)
-        except ValueError as error:
+            return text if text is None or factors_of(text) else SETS.find(text).name
+        except StudyError as error:
             raise ValueError(f'{error}, or write a sum of {", ".join(LOADS)} such as "1.2D+1.6L"') from None
+
+    @cached_property
+    def _set(self) -> Chosen | None:
+        return None if self.combination is None or factors_of(self.combination) else SETS.find(self.combination)
+
+    def checksums(self) -> Mapping[str, str]:
+        return self._set.checksums() if self._set else {}
 
     def design_from(self, nominal: Table, given: Collection[str]) -> Design:
         checks = Checks(nominal)
@@ -74,7 +86,7 @@ class LoadCombination(Model):
             checks.refuse(factored <= 0, "design_capacity", "the factored load is not positive, so no scale meets this")
             scale = nominal["design_capacity"] / factored
         governing = formula_of(combinations[totals.index(factored)])
-        basis = f"{governing} governs in {self.combination}" if self.combination in COMBINATIONS else governing
+        basis = f"{governing} governs in {self.combination}" if self._set else governing
         absent = [f"{load}_leading" for load in VARIABLE_LOADS if not self.turkstra or load not in given]
         return Design(
             {"factored": scale * factored, "effect_nominal": scale * sum(loads.values()), "scale": scale},
@@ -84,9 +96,9 @@ class LoadCombination(Model):
 
     def _combinations(self, nominal: Table, checks: Checks) -> list[dict[str, float]]:
         own = {load: nominal[f"{load}_factor"] for load in LOADS if f"{load}_factor" in nominal}
-        if self.combination in COMBINATIONS:
+        if self._set:
             checks.unused("a set of combinations", *(f"{load}_factor" for load in own))
-            return [factors_of(formula) or {} for formula in COMBINATIONS[self.combination].combinations]
+            return [factors_of(formula) or {} for formula in self._set.rules.combinations]
         checks.refuse(not (self.combination or own), "D_factor", "give the factors, or set the model's combination")
         return [(factors_of(self.combination or "") or {}) | own]
 

@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 
 from rtframe.base.errors import StudyError, printable, suggest
 from rtframe.contract.model import Model, Quantity
-from rtframe.contract.registry import KINDS, SUBCLASSED, Registry
+from rtframe.contract.registry import INSTANCES, KINDS, SUBCLASSED, Registry, unfit
 from rtframe.contract.result import plain
 from rtframe.probability import scipy_families
 from rtframe.report.views.text import table
@@ -22,7 +22,7 @@ _SHARED_KEYS: dict[str, type[BaseModel]] = {"methods": AnalysisSpec, "models": M
 def overview(registry: Registry) -> str:
     groups = [
         [
-            [label, name, plugin, _documentation(item).partition("\n")[0]]
+            [label, name, plugin, _documentation(kind, item).partition("\n")[0]]
             for name, claims in registry.offers(kind).items()
             for plugin, item in claims.items()
         ]
@@ -54,7 +54,7 @@ def details(registry: Registry, name: str) -> str:
 
 
 def _details(kind: str, name: str, item: Any) -> str:
-    parts = [printable(f"{name} ({KINDS[kind]})\n{_documentation(item)}\n")]
+    parts = [printable(f"{name} ({KINDS[kind]})\n{_documentation(kind, item)}\n")]
     if kind == "commands":
         return f"{parts[0]}See `rtframe {name} --help`.\n"
     if kind not in SUBCLASSED:
@@ -67,7 +67,9 @@ def _details(kind: str, name: str, item: Any) -> str:
     return "\n".join(parts)
 
 
-def _documentation(item: Any) -> str:
+def _documentation(kind: str, item: Any) -> str:
+    if kind in INSTANCES:
+        return f"unusable: it {fault}" if (fault := unfit(item, kind)) else str(item)
     return inspect.cleandoc(item.__doc__ or "")
 
 
@@ -78,10 +80,19 @@ def _keys(schema: type[BaseModel], prefix: str = "") -> Iterator[list[str]]:
             each for each in (field.annotation, *arguments) if inspect.isclass(each) and issubclass(each, BaseModel)
         ]
         if field.description or not nested:
-            choices = f" ({', '.join(map(str, arguments))})" if origin is Literal else ""
+            names = arguments if origin is Literal else installed_names(field)
+            choices = f" ({', '.join(map(str, names))})" if names else ""
             yield [prefix + key, _default(field), (field.description or "") + choices]
         for inner in nested:
             yield from _keys(inner, prefix + key + (".N." if origin is list else ".NAME." if origin is dict else "."))
+
+
+def installed_names(field: FieldInfo) -> list[str]:
+    """A key that names what plugins offer adds those names to its JSON Schema, as examples."""
+    schema: dict[str, Any] = {}
+    if callable(field.json_schema_extra):
+        field.json_schema_extra(schema)
+    return list(schema.get("examples", ()))
 
 
 def _default(field: FieldInfo) -> str:

@@ -39,6 +39,16 @@ def rtframe_statistics() -> Mapping[str, Statistic]:  # type: ignore[empty-body]
 
 
 @hookspec
+def rtframe_design_codes() -> Mapping[str, Any]:  # type: ignore[empty-body]
+    """Design codes, by the name that a model's `code` takes: each is an `rtframe_models.design_codes.DesignCode`."""
+
+
+@hookspec
+def rtframe_load_combinations() -> Mapping[str, Any]:  # type: ignore[empty-body]
+    """Sets of combinations, by the name that `combination` takes: `rtframe_models.design_codes.CombinationSet`s."""
+
+
+@hookspec
 def rtframe_record_readers() -> Mapping[str, Any]:  # type: ignore[empty-body]
     """File formats of records, by name: each is an `rtframe_records.Reader`."""
 

@@ -1,10 +1,11 @@
 """Finding the installed plugins and what they offer."""
 
 import inspect
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from functools import cached_property
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+from typing import Any, overload
 
 import pluggy
 
@@ -15,6 +16,8 @@ KINDS = {
     "methods": "method",
     "models": "model type",
     "distributions": "distribution",
+    "design_codes": "design code",
+    "load_combinations": "load combination",
     "record_readers": "record reader",
     "intensity_measures": "intensity measure",
     "hazard_readers": "hazard reader",
@@ -23,6 +26,8 @@ KINDS = {
 }
 _LABELS = KINDS | {"statistics": "statistics"}
 SUBCLASSED = ("methods", "models", "distributions")
+# Instances of classes that the core cannot import. Each describes itself as text, with a title in the first line.
+INSTANCES = {"design_codes": "DesignCode", "load_combinations": "CombinationSet"}
 # Built-ins that are younger than the plugin API, and so must not clash with a plugin that had the name first.
 _GIVE_WAY = {
     "methods": ("risk",),
@@ -32,6 +37,8 @@ _GIVE_WAY = {
 }
 _BUILT_IN = ("rtframe", "rtframe_plugins", "rtframe_models", "rtframe_records")
 _HOOKS = [name for name in vars(hooks) if name.startswith("rtframe_")]
+# A hook may ask what the others offer, to build on it. It must not be called again for that.
+_ANSWERING: ContextVar[tuple[object, ...]] = ContextVar("answering", default=())
 
 
 class Registry:
@@ -105,11 +112,16 @@ class Registry:
         """Each plugin's answer, with its name: pluggy's own call would drop the names and stop at one fault."""
         answers = []
         for implementation in getattr(self._manager.hook, hook).get_hookimpls():
+            if implementation.function in _ANSWERING.get():
+                continue
+            token = _ANSWERING.set((*_ANSWERING.get(), implementation.function))
             try:
                 answer = implementation.function(*(arguments[name] for name in implementation.argnames))
             except (Exception, SystemExit) as error:
                 self.faults[implementation.plugin_name] = describe(error)
                 continue
+            finally:
+                _ANSWERING.reset(token)
             if answer is not None:
                 answers.append((implementation.plugin_name, answer))
         return answers
@@ -120,7 +132,7 @@ class Registry:
             raise StudyError(_clash(kind, name, claims))
         if claims:
             ((plugin, item),) = claims.items()
-            if kind in SUBCLASSED and (fault := _unfit(item, kind)):
+            if fault := unfit(item, kind):
                 raise StudyError(f"the {_LABELS[kind]} '{name}' of the plugin {plugin} {fault}")
             return item
         if kind == "distributions":
@@ -144,7 +156,12 @@ def _clash(kind: str, name: str, plugins: Iterable[str]) -> str:
     return f"the plugins {' and '.join(plugins)} both define the {_LABELS[kind]} '{name}'; uninstall one"
 
 
-def _unfit(item: Any, kind: str) -> str:
+def unfit(item: Any, kind: str) -> str:
+    if kind in INSTANCES:
+        fits = any(base.__name__ == INSTANCES[kind] for base in type(item).__mro__)
+        return "" if fits else f"must be a {INSTANCES[kind]}, and not a {type(item).__name__}"
+    if kind not in SUBCLASSED:
+        return ""
     from rtframe.contract.method import Method
     from rtframe.contract.model import Model
     from rtframe.probability.distribution import Distribution
@@ -156,9 +173,39 @@ def _unfit(item: Any, kind: str) -> str:
     return f"must define {', '.join(sorted(missing))}" * bool(missing)
 
 
-def installed(kind: str) -> dict[str, Any]:
-    """What the plugins offer through the hook `rtframe_KIND`, by name. Two that claim one name are an error."""
+class Offers(Mapping[str, Any]):
+    """Every name of one kind. One that is claimed twice, or unfit, raises `StudyError` only when it is looked up."""
+
+    def __init__(self, kind: str) -> None:
+        self._registry, self._kind = Registry(), kind
+        self._names = self._registry.offers(kind)
+        self.faults = self._registry.fault_lines()
+        """Of the plugins that failed to load, one line each."""
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._registry.find(self._kind, name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+@overload
+def installed(kind: str) -> dict[str, Any]: ...
+@overload
+def installed(kind: str, *, lazy: bool) -> Mapping[str, Any]: ...
+def installed(kind: str, *, lazy: bool = False) -> Mapping[str, Any]:
+    """What the plugins offer through the hook `rtframe_KIND`, by name. Two that claim one name are an error.
+
+    With `lazy`, that error waits until the name is looked up, and `faults` lists the plugins that failed to load.
+    """
     if kind not in _LABELS:
         raise ValueError(f"unknown kind '{kind}'; {suggest(kind, _LABELS)}")
-    registry = Registry()
-    return {name: registry.find(kind, name) for name in registry.offers(kind)}
+    return Offers(kind) if lazy else dict(Offers(kind))

@@ -1,43 +1,35 @@
 """Load combinations for strength, written as engineers write them, such as 1.2D+1.6L."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+
+from rtframe_models.design_codes.validation import require
 
 LOADS = {"D": "dead", "L": "live", "S": "snow", "W": "wind", "E": "earthquake"}
 VARIABLE_LOADS = tuple(load for load in LOADS if load != "D")
 _TERM = re.compile(rf"\s*([0-9]+\.?[0-9]*|\.[0-9]+)?\s*\*?\s*([{''.join(LOADS)}])\s*")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CombinationSet:
+    """A code's load combinations, of which the worst governs, for the hook `rtframe_load_combinations`."""
+
     title: str
-    combinations: tuple[str, ...]
+    """The code, and the level of its wind and earthquake loads."""
+    combinations: Sequence[str]
+    """Sums of the loads D, L, S, W and E, such as "1.35D+1.5L"."""
 
+    def __post_init__(self) -> None:
+        require(self, isinstance(self.title, str) and self.title.strip(), "give it a title")
+        listed = isinstance(self.combinations, list | tuple) and self.combinations
+        require(self, listed, 'combinations must be a list, such as ["1.35D+1.5L"]')
+        for formula in self.combinations:
+            cure = f'write a sum of {", ".join(LOADS)}, each at most once, such as "1.35D+1.5L"'
+            require(self, isinstance(formula, str) and factors_of(formula), f"{formula!r} is no combination; {cure}")
 
-COMBINATIONS = {
-    "aci318_05": CombinationSet(
-        "ACI 318-05; W with the directionality factor, E at strength level",
-        (
-            "1.4D",
-            "1.2D+1.6L+0.5S",
-            "1.2D+1.0L+1.6S",
-            "1.2D+1.6S+0.8W",
-            "1.2D+1.0L+0.5S+1.6W",
-            "1.2D+1.0L+0.2S+1.0E",
-            "0.9D+1.6W",
-            "0.9D+1.0E",
-        ),
-    ),
-    "aci318_99": CombinationSet(
-        "ACI 318-99, as restated in Appendix C of ACI 318-05; E at service level",
-        ("1.4D+1.7L", "1.05D+1.275L+1.6W", "1.05D+1.275L+1.4E", "0.9D+1.6W", "0.9D+1.4E"),
-    ),
-    "iran": CombinationSet(
-        "Iranian Part 9, limit states",
-        ("1.25D+1.5L", "1.0D+1.2L+1.2W", "1.0D+1.2L+0.84E", "0.85D+1.2W", "0.85D+0.84E"),
-    ),
-}
+    def __str__(self) -> str:
+        return "\n  ".join([self.title, *self.combinations])
 
 
 def factors_of(formula: str) -> dict[str, float] | None:
@@ -49,11 +41,3 @@ def factors_of(formula: str) -> dict[str, float] | None:
 
 def formula_of(factors: Mapping[str, float]) -> str:
     return "+".join(f"{factor:g}{load}" for load, factor in factors.items())
-
-
-def list_combinations() -> None:
-    """List the load combinations that a study can name."""
-    for name, entry in COMBINATIONS.items():
-        print(f"{name}: {entry.title}", *entry.combinations, sep="\n  ", end="\n\n")
-    print(", ".join(f"{load} {name}" for load, name in LOADS.items()))
-    print('In a model of type "load_combination": combination = "NAME" for the worst of a set, or "1.2D+1.6L" for one.')

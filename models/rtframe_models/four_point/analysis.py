@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rtframe import Partial
-from rtframe_models.design_codes.concrete import STEEL_MODULUS
 from rtframe_models.mechanics.curvature import ParabolaRectangle
+from rtframe_models.mechanics.flexure import STEEL_MODULUS
 from rtframe_models.opensees.runtime import opensees
 from rtframe_models.opensees.stepping import Equations, NotConverged, Stepper
 

@@ -11,6 +11,8 @@ import numpy as np
 from rtframe_models.mechanics.roots import root
 from rtframe_models.values import Values
 
+STEEL_MODULUS = 200_000.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class BeamSection:
@@ -25,7 +27,7 @@ class BeamSection:
     block_stress: Values
     block_depth: Values
     """Over c, the depth of the neutral axis."""
-    ultimate_strain: float
+    ultimate_strain: Values
     yield_strain: Values
     steel_strength: Values
     """With any material factor, which leaves the yield strain as it is."""

@@ -17,7 +17,7 @@ class BarSection:
     block_stress: Values
     block_depth: Values
     """Over the depth of the neutral axis."""
-    ultimate_strain: float
+    ultimate_strain: Values
     strength: Values
     modulus: Values
 

@@ -24,7 +24,7 @@ class StressBlock:
     stress: Values
     depth: Values
     """Over c, the depth of the neutral axis."""
-    ultimate_strain: float
+    ultimate_strain: Values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +38,7 @@ class ColumnSection:
     """Each one's place, from 1 (the compressed side) to -1, and its share of the steel."""
     steel: Values
     fy: Values
-    steel_modulus: float
+    steel_modulus: Values
 
     @property
     def area(self) -> Values:
@@ -146,6 +146,7 @@ def diagram_point(
     counts, on_line = before >= 0, (before < 0) & (after > 0)
     concrete = LamTeng(
         bare.fc,
+        bare.modulus,
         np.where(counts, wrapped.hardening, bare.hardening),
         np.where(counts, wrapped.ultimate_strain, bare.ultimate_strain),
     )

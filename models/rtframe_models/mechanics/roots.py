@@ -9,7 +9,7 @@ import numpy as np
 
 from rtframe_models.values import Values
 
-TOLERANCE, MOST_STEPS = 1e-12, 100
+TOLERANCE, MOST_STEPS, HALVINGS = 1e-12, 100, 56
 
 
 def root(function: Callable[[Values], Values], lower: Values, upper: Values) -> Values:
@@ -33,3 +33,13 @@ def root(function: Callable[[Values], Values], lower: Values, upper: Values) -> 
         new, at_new = trial, value
         active &= (np.abs(new - old) > TOLERANCE * np.abs(new)) & (value != 0)
     return np.where(valid & ~active, new, np.nan)
+
+
+def least_that(holds: Callable[[Values], Values], lower: Values, upper: Values) -> Values:
+    """By bisection, for a condition whose function may jump or be level. NaN where it fails even at `upper`."""
+    at_once, at_all, least = holds(lower), holds(upper), lower
+    for _ in range(HALVINGS * (not np.all(at_once))):
+        middle = (lower + upper) / 2
+        enough = holds(middle)
+        lower, upper = np.where(enough, lower, middle), np.where(enough, middle, upper)
+    return np.where(at_once, least, np.where(at_all, upper, np.nan))

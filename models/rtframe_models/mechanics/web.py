@@ -1,6 +1,6 @@
 """Shear and torsion of a beam's web, as a truss with struts at 45 degrees (ACI 318-05, 11.5 and 11.6).
 
-V = vc b d + (Av / s) fy d and T = 2 (0.85 Aoh) (At / s) fy. Crushing limits hypot(V / (b d), T ph / (1.7 Aoh^2)).
+V = vc b d + (Av / s) fy d and T = 2 Ao (At / s) fy. Crushing limits hypot(V / (b d), T ph / (2 Ao Aoh)).
 """
 
 from dataclasses import dataclass
@@ -8,8 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtframe_models.values import Values
-
-FLOW_AREA_SHARE = 0.85
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +18,8 @@ class Web:
     d: Values
     hoop_width: Values
     hoop_height: Values
+    flow_area: Values
+    """Ao over Aoh, the area inside the hoop."""
     concrete_stress: Values
     crushing_stress: Values
     steel_strength: Values
@@ -30,11 +30,11 @@ class Web:
 
     @property
     def _torque_per_stress(self) -> Values:
-        return 1.7 * (self.hoop_width * self.hoop_height) ** 2 / self.hoop_perimeter
+        return 2 * self.flow_area * (self.hoop_width * self.hoop_height) ** 2 / self.hoop_perimeter
 
     @property
     def _torque_per_stirrup(self) -> Values:
-        return 2 * FLOW_AREA_SHARE * self.hoop_width * self.hoop_height * self.steel_strength
+        return 2 * self.flow_area * self.hoop_width * self.hoop_height * self.steel_strength
 
     def shear(self, stirrups: Values) -> Values:
         stress = self.concrete_stress + stirrups * self.steel_strength / self.b

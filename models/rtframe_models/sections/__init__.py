@@ -38,8 +38,9 @@ def frp_column(*, actual: Mapping[str, Any] | None = None, **keys: Any) -> dict[
 
 
 def _call(kind: type[SectionModel], keys: Table, actual: Table) -> dict[str, Values]:
-    model = _model(kind, {key: value for key, value in keys.items() if key in kind.model_fields})
-    given = _inputs(kind, {key: value for key, value in keys.items() if key not in kind.model_fields})
+    settings = kind.model_fields
+    model = _model(kind, {key: value for key, value in keys.items() if key in settings})
+    given = _inputs(kind, {key: value for key, value in keys.items() if key not in settings})
     samples = _inputs(kind, actual)
     for name, quantity in kind.INPUTS.items():
         if name not in given and (not quantity.optional or (quantity.nominal and name in samples)):
@@ -63,7 +64,7 @@ def _model(kind: type[SectionModel], settings: Table) -> SectionModel:
         fault = report.errors()[0]
         cause = fault.get("ctx", {}).get("error")
         if isinstance(cause, StudyError):
-            raise cause from None
+            raise StudyError(cause.message, cause.key or str(fault["loc"][0])) from None
         raise StudyError(str(cause or fault["msg"]), str(fault["loc"][0])) from None
 
 

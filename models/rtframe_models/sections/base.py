@@ -1,14 +1,17 @@
 """What the section models share."""
 
 from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, field_validator
 
-from rtframe import Model, Quantity
-from rtframe_models.design_codes.frp_bars import EnvironmentalFactors
-from rtframe_models.inputs import Checks, choice, optional
+from rtframe import Model, Quantity, StudyError, suggest
+from rtframe_models.design_codes.lookup import Catalogue, Chosen
+from rtframe_models.design_codes.rules import Environment
+from rtframe_models.inputs import Checks, optional
 from rtframe_models.values import Table, Values
 
 UNITS = "N, mm, MPa"
@@ -29,15 +32,47 @@ def physical(inputs: Table, signed: tuple[str, ...] = ()) -> dict[str, Values]:
     return {name: value if name in signed else np.maximum(value, _TINY) for name, value in inputs.items()}
 
 
+def none_as_zero(value: Values) -> Values:
+    """Undoes `physical`, for a formula that asks whether there is any steel."""
+    return np.where(value > 100 * _TINY, value, 0.0)
+
+
+def code_field(codes: Catalogue, *default: str) -> Any:
+    description = "the design code, which may be a plugin's"
+    return Field(*default, description=description, json_schema_extra=codes.list_in)
+
+
 class SectionModel(Model):
     INPUTS: ClassVar[Mapping[str, Quantity]]
-    CODES: ClassVar[Mapping[str, object]]
+    CODES: ClassVar[Catalogue]
     VECTORIZED = True
 
-    @field_validator("code", check_fields=False)
+    code: str
+
+    @field_validator("code")
     @classmethod
     def _known_code(cls, name: str) -> str:
-        return choice(name, cls.CODES)
+        return cls.CODES.find(name).name
+
+    @cached_property
+    def _chosen(self) -> Chosen:
+        return self.CODES.find(self.code)
+
+    def setup(self, folder: Path) -> None:
+        # The workers' copies then hold the very code whose checksum is stored.
+        _ = self._chosen
+
+    def checksums(self) -> Mapping[str, str]:
+        return self._chosen.checksums()
+
+    def _check_ranges(self, checks: Checks) -> None:
+        for key, bounds in self._chosen.rules.ranges.items():
+            if key not in self.INPUTS or not (self.INPUTS[key].nominal or self.INPUTS[key].fixed):
+                known = [name for name, each in self.INPUTS.items() if each.nominal or each.fixed]
+                raise StudyError(
+                    f"{self._chosen.title} has a range for '{key}', which is no input; {suggest(key, known)}"
+                )
+            checks.within(self.INPUTS[key].unit, **{key: bounds})
 
 
 class FrpModel(SectionModel):
@@ -56,10 +91,12 @@ class FrpModel(SectionModel):
     def _retention(self, sample: Table) -> Values:
         return sample.get("retention", sample.get("CE", sample["CE_used"]))
 
-    def _environmental_factor(self, table: EnvironmentalFactors, nominal: Table, checks: Checks) -> Any:
+    def _environmental_factor(self, table: Environment, nominal: Table, checks: Checks) -> Any:
         if "CE" in nominal:
             checks.refuse((nominal["CE"] <= 0) | (nominal["CE"] > 1), "CE", "must lie above 0 and at most at 1")
             return nominal["CE"]
-        cure = f"add it, or set the model's fibre and its exposure ({', '.join(table)})"
-        checks.refuse(not self.fibre or self.exposure not in table, "CE", f"the FRP needs this factor; {cure}")
-        return table[str(self.exposure)][str(self.fibre)]
+        row = table.get(str(self.exposure), {})
+        known = f"fibre ({', '.join(row)})" if self.fibre and row else f"fibre and its exposure ({', '.join(table)})"
+        cure = f"add it, or set the model's {known}" if table else "add it"
+        checks.refuse(self.fibre not in row, "CE", f"the FRP needs this factor; {cure}")
+        return row[str(self.fibre)]

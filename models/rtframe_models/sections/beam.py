@@ -5,13 +5,21 @@ import numpy as np
 from pydantic import Field
 
 from rtframe import Design, Quantity
-from rtframe_models.design_codes.concrete import BEAM_CODES, OVERHANGS
+from rtframe_models.design_codes.lookup import Catalogue
 from rtframe_models.inputs import SLACK, Checks, fixed, needed, optional, ratio
-from rtframe_models.sections.base import SIZE_RANGE, UNITS, SectionModel, capacity, physical
-from rtframe_models.sections.beam_capacity import COMPRESSION_STEEL_DEPTH, COVER, MARGIN_EFFECTS, BeamCapacity
+from rtframe_models.sections.base import SIZE_RANGE, UNITS, SectionModel, capacity, code_field, physical
+from rtframe_models.sections.beam_capacity import (
+    COMPRESSION_STEEL_DEPTH,
+    COVER,
+    MARGIN_EFFECTS,
+    BeamCapacity,
+    beam_formulas,
+)
 from rtframe_models.sections.beam_design import FACTORS, BeamDesign
 from rtframe_models.values import Table, Values
 
+# The widest overhang of a flange, over its thickness, and how many sides have one.
+OVERHANGS = {"T": (8, 2), "L": (6, 1)}
 _WITH_RUPTURE = ("yield_moment", "curvature_ductility")
 # For each load effect: the capacity, the steel, the factored effect to design that for, and the other responses.
 _MODES = {
@@ -22,12 +30,12 @@ _MODES = {
 
 
 class RcBeam(SectionModel):
-    """A reinforced concrete beam in flexure, shear and torsion, by ACI 318 or Iranian Part 9. Units: N, mm, MPa.
+    """A reinforced concrete beam in flexure, shear and torsion, by a design code. Units: N, mm, MPa.
 
     Give the steel, or the factored load effect to design it for.
     """
 
-    CODES = BEAM_CODES
+    CODES = Catalogue("design_codes", "rc_beam")
     INPUTS: ClassVar[Mapping[str, Quantity]] = {
         "b": needed("width of the web", "mm"),
         "h": needed("overall depth", "mm"),
@@ -46,10 +54,10 @@ class RcBeam(SectionModel):
         "Asc": optional("compression steel; default: what Mu needs", "mm2"),
         "Av_s": optional("shear stirrups, all legs, over their spacing; default: designed for Vu", "mm2/mm"),
         "At_s": optional("torsion stirrups, one leg, over their spacing; default: designed for Tu", "mm2/mm"),
-        "phi": fixed("ACI: replaces the resistance factor of tension-controlled flexure"),
-        "phi_v": fixed("ACI: replaces the resistance factor of shear and torsion"),
-        "phi_c": fixed("Iran: replaces the factor of concrete"),
-        "phi_s": fixed("Iran: replaces the factor of steel"),
+        "phi": fixed("replaces the code's resistance factor of tension-controlled flexure, as in ACI 318"),
+        "phi_v": fixed("replaces the code's resistance factor of shear and torsion, as in ACI 318"),
+        "phi_c": fixed("replaces the code's factor of concrete, as in iran_part9"),
+        "phi_s": fixed("replaces the code's factor of steel, as in iran_part9"),
         **{f"{steel}_ratio": ratio(f"multiplies the sample's {steel}") for steel in ("As", "Asc", "Av_s", "At_s")},
         **{f"{mode[0]}_error": ratio(f"model error of the sample's {mode[0]}") for mode in _MODES.values()},
         "rupture_strain": Quantity(
@@ -80,7 +88,7 @@ class RcBeam(SectionModel):
         "combined_margin": Quantity("margin in the sum of the flexural stress and the web's", "MPa"),
     }
 
-    code: str = Field(description=f"the design code: {', '.join(BEAM_CODES)}")
+    code: str = code_field(CODES)
     shape: Literal["rectangular", "T", "L"] = Field("rectangular", description="the shape of the cross-section")
     minimum_reinforcement: bool = Field(
         True, description="design at least the code's minimum steel, and warn if the given steel is less"
@@ -89,10 +97,11 @@ class RcBeam(SectionModel):
     def design_from(self, nominal: Table, given: Collection[str]) -> Design:
         checks = Checks(nominal)
         self._check(nominal, checks)
-        design = BeamDesign(BEAM_CODES[self.code], nominal, self.minimum_reinforcement, checks)
+        formula = beam_formulas(self._chosen.title, self._chosen.rules, nominal)
         with np.errstate(all="ignore"):
-            responses = design.flexure() | design.shear_and_torsion()
+            responses = BeamDesign(formula, nominal, self.minimum_reinforcement, checks).responses()
         checks.refuse(not responses, "Mu", "give the steel (As, Av_s, At_s) or what to design it for (Mu, Vu, Tu)")
+        formula.check(checks, **{steel: responses.get(f"{steel}_nominal") for steel in ("As", "Av_s")})
         unavailable: dict[str, str] = {}
         if "rupture_strain" not in given:
             unavailable |= dict.fromkeys(_WITH_RUPTURE, "add the model's input rupture_strain, such as 0.12")
@@ -104,10 +113,9 @@ class RcBeam(SectionModel):
                 own = [name, f"{name}_nominal", f"{name}_design", f"{steel}_nominal", *others, *margins]
                 unavailable |= dict.fromkeys(own, f"add the model's input {steel}, or {factored} to design it for")
                 checks.refuse(effect in given, effect, f"nothing resists this; add the input {steel} or {factored}")
-        return Design(responses, f"{BEAM_CODES[self.code].title}; {UNITS}", tuple(checks.warnings), unavailable)
+        return Design(responses, f"{formula.title}; {UNITS}", tuple(checks.warnings), unavailable)
 
     def _check(self, x: Table, checks: Checks) -> None:
-        code = BEAM_CODES[self.code]
         checks.positive("b", "h", "d", "fc", "fy", "fyt", "bf", "hf", "dc", "cover", "As", *FACTORS)
         checks.not_negative("Mu", "Vu", "Tu", "Asc", "Av_s", "At_s")
         checks.refuse(x["d"] >= x["h"], "d", "must be less than the overall depth h")
@@ -123,24 +131,25 @@ class RcBeam(SectionModel):
             widest, sides = OVERHANGS[self.shape]
             too_wide = x["bf"] - x["b"] > sides * widest * x["hf"] * SLACK
             checks.flag(too_wide, f"the flange overhangs by more than the code's {widest} hf; narrow bf")
-        checks.within("MPa", fc=code.fc_range, fy=code.fy_range)
+        self._check_ranges(checks)
         checks.within("mm", b=SIZE_RANGE, d=SIZE_RANGE)
 
     def evaluate(self, inputs: Table) -> dict[str, Values]:
         x = physical(inputs, signed=tuple(_MODES))
-        beam = BeamCapacity(BEAM_CODES[self.code], x)
         found: dict[str, Values] = {}
 
         def steel(name: str) -> Values:
             return x.get(name, x[f"{name}_nominal"]) * x.get(f"{name}_ratio", 1)
 
+        tension = steel("As") if "moment_design" in x else None
+        beam = BeamCapacity(beam_formulas(self._chosen.title, self._chosen.rules, x), x, tension)
         if "moment_design" in x and "rupture_strain" in x:
-            found |= beam.up_to_rupture(steel("As"), steel("Asc"))
+            found |= beam.up_to_rupture(tension, steel("Asc"))
             found["yield_moment"] = found["yield_moment"] * x.get("moment_error", 1)
         elif "moment_design" in x:
-            found["moment"], found["steel_strain"] = beam.bending(steel("As"), steel("Asc"))
+            found["moment"], found["steel_strain"] = beam.bending(tension, steel("Asc"))
         if "shear_design" in x:
-            found["shear"] = beam.web.shear(steel("Av_s"))
+            found["shear"] = beam.shear(steel("Av_s"))
         if "torque_design" in x:
             found["torque"] = beam.web.torque(steel("At_s"))
         found = {name: value * x.get(f"{name}_error", 1) for name, value in found.items()}

@@ -5,10 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from rtframe_models.design_codes.concrete import STEEL_MODULUS, ConcreteCode
+from rtframe_models.design_codes.rules import BeamRules
 from rtframe_models.mechanics.curvature import MomentCurvature, ParabolaRectangle
-from rtframe_models.mechanics.flexure import BeamSection, section_modulus
+from rtframe_models.mechanics.flexure import STEEL_MODULUS, BeamSection, section_modulus
+from rtframe_models.mechanics.roots import least_that
 from rtframe_models.mechanics.web import Web
+from rtframe_models.sections.base import none_as_zero
+from rtframe_models.sections.formulas import Formulas
 from rtframe_models.values import Table, Values
 
 COVER, COMPRESSION_STEEL_DEPTH = 45.0, 60.0
@@ -23,25 +26,32 @@ MARGIN_EFFECTS = {
 }
 
 
-@dataclass(frozen=True)
+def beam_formulas(title: str, rules: BeamRules, x: Table) -> Formulas:
+    values = {"b": x["b"], "h": x["h"], "d": x["d"], "fc": x["fc"], "fy": x["fy"], "fyt": x.get("fyt", x["fy"])}
+    return Formulas(title, rules, values)
+
+
+@dataclass
 class BeamCapacity:
-    code: ConcreteCode
+    formula: Formulas
     values: Table
+    tension_steel: Values | None = None
+    """For the formulas of shear."""
     phi_c: Values = 1.0
     phi_s: Values = 1.0
 
     @cached_property
     def section(self) -> BeamSection:
-        x, code = self.values, self.code
+        x, formula = self.values, self.formula
         return BeamSection(
             web=x["b"],
             flange=np.maximum(x.get("bf", 0), x["b"]),
             flange_depth=x.get("hf", x["d"]),
             d=x["d"],
             dc=np.minimum(x.get("dc", COMPRESSION_STEEL_DEPTH), x["d"]),
-            block_stress=self.phi_c * code.block_stress(x["fc"]) * x["fc"],
-            block_depth=code.block_depth(x["fc"]),
-            ultimate_strain=code.ultimate_strain,
+            block_stress=self.phi_c * formula("block_stress") * x["fc"],
+            block_depth=formula("block_depth"),
+            ultimate_strain=formula("ultimate_strain"),
             yield_strain=x["fy"] / STEEL_MODULUS,
             steel_strength=self.phi_s * x["fy"],
         )
@@ -55,10 +65,31 @@ class BeamCapacity:
             d=x["d"],
             hoop_width=width,
             hoop_height=height,
-            concrete_stress=self.phi_c * self.code.concrete_shear(x["fc"]),
-            crushing_stress=self.phi_c * self.code.web_crushing(x["fc"]),
+            flow_area=self._of_web("torsion_area", 1.0),
+            concrete_stress=self.phi_c * self._of_web("concrete_shear", 0.0),
+            crushing_stress=self.phi_c * self._of_web("web_crushing", np.inf),
             steel_strength=self.phi_s * x.get("fyt", x["fy"]),
         )
+
+    def _of_web(self, name: str, idle: float) -> Values:
+        """`idle` stands in where the code has no such formula. The design refuses a beam that would depend on it."""
+        return idle if (value := self.formula(name, As=self.tension_steel)) is None else value
+
+    def shear(self, stirrups: Values) -> Values:
+        rules, web = self.formula.rules, self.web
+        if rules.shear is None:
+            return web.shear(stirrups)
+        factors = {"phi_c": self.phi_c, "phi_s": self.phi_s}
+        uses = tuple(name for name in factors if getattr(rules, name) is not None)
+        own = self.formula("shear", uses, As=self.tension_steel, Av_s=none_as_zero(stirrups), **factors)
+        return np.minimum(own, web.crushing_stress * web.b * web.d)
+
+    def stirrups_for(self, shear: Values, least: Values) -> Values:
+        """At least `least`. NaN if no stirrups give this shear."""
+        if self.formula.rules.shear is None:
+            return np.maximum(self.web.stirrups_for_shear(shear), least)
+        # Av / s = b would be a web of solid steel.
+        return least_that(lambda stirrups: self.shear(stirrups) >= shear, np.maximum(least, 0), self.web.b)
 
     def bending(self, tension_steel: Values, compression_steel: Values) -> tuple[Values, Values]:
         """The moment, and the strain of the tension steel."""
