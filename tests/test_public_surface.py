@@ -14,6 +14,7 @@ import typer
 
 import rtframe
 import rtframe.testing
+import rtframe_models.design_codes
 import rtframe_models.sections
 import rtframe_records
 from rtframe.contract import hooks
@@ -21,7 +22,7 @@ from rtframe.study import spec
 from support import ROOT
 
 PINNED = ROOT / "tests/fixtures/public_surface.json"
-MODULES = (rtframe, rtframe.testing, rtframe_records, rtframe_models.sections)
+MODULES = (rtframe, rtframe.testing, rtframe_records, rtframe_models.sections, rtframe_models.design_codes)
 
 
 def parameters(function):

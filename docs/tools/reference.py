@@ -12,6 +12,8 @@ from schema_tables import escaped, keys_table, quantities_table, table
 
 import rtframe
 from rtframe.study import spec
+from rtframe_models.design_codes.code import members_of
+from rtframe_models.design_codes.editions import CODES, COMBINATIONS
 
 FOLDER = Path(__file__).parents[1] / "reference"
 _NOTICE = "<!-- Written by `make reference`. Edit the schemas or docs/tools/reference.py, and not this file. -->"
@@ -115,6 +117,15 @@ def _models() -> Iterator[str]:
         yield keys_table(model)
         yield quantities_table("Input", model.INPUTS)
         yield quantities_table("Response", model.RESPONSES)
+    yield "## Design codes"
+    yield "These are the built-in values of `code`. A plugin can [add more](../guides/code-plugin.md)."
+    covered = {name: ", ".join(f"`{member}`" for member in members_of(code)) for name, code in CODES.items()}
+    rows = [[f"`{name}`", escaped(code.title), covered[name]] for name, code in CODES.items()]
+    yield table(["Name", "Code", "Model types"], rows)
+    yield "## Load combinations"
+    yield "These are the built-in sets that `combination` can name. `rtframe combinations` lists those of plugins too."
+    rows = [[f"`{name}`", escaped(each.title), "; ".join(each.combinations)] for name, each in COMBINATIONS.items()]
+    yield table(["Name", "Code", "Combinations"], rows)
 
 
 def _distributions() -> Iterator[str]:

@@ -11,6 +11,8 @@ from pydantic import BaseModel, BeforeValidator, PlainValidator
 from pydantic.fields import FieldInfo
 
 from rtframe import Quantity
+from rtframe.cli.plugins_view import installed_names
+from rtframe_models.design_codes.editions import CODES, COMBINATIONS
 
 _TYPES = {bool: "`true` or `false`", int: "integer", float: "number", str: "text", Callable: "Python function"}
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
@@ -55,6 +57,9 @@ def _key_rows(
             continue
         default = getattr(defaults, key) if isinstance(defaults, schema) else _default(field)
         takes = _takes(field.annotation, field.metadata)
+        # Other plugins that happen to be installed must not change the pages.
+        if names := [name for name in installed_names(field) if name in CODES or name in COMBINATIONS]:
+            takes += ", such as " + ", ".join(f"`{json.dumps(name)}`" for name in names)
         yield [f"`{prefix}{key}`", _as_toml(default), takes, escaped(field.description or "")]
         for path, nested in _nested(field.annotation, f"{prefix}{key}."):
             yield from _key_rows(nested, path, default)
