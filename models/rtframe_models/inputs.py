@@ -25,6 +25,11 @@ def ratio(description: str) -> Quantity:
     return Quantity(f"{description}; default 1", optional=True)
 
 
+def _any(condition: Values) -> bool:
+    # np.any takes several microseconds for a single value, and a design makes dozens of checks.
+    return bool(condition if isinstance(condition, (bool, np.bool_)) else np.any(condition))
+
+
 class Checks:
     """A message holds no value of the case, so that a sweep can give it once."""
 
@@ -33,11 +38,11 @@ class Checks:
         self.warnings: list[str] = []
 
     def refuse(self, condition: Values, key: str, message: str) -> None:
-        if np.any(condition):
+        if _any(condition):
             raise StudyError(message, key)
 
     def flag(self, condition: Values, message: str) -> None:
-        if np.any(condition):
+        if _any(condition):
             self.warnings.append(message)
 
     def positive(self, *keys: str) -> None:

@@ -9,6 +9,7 @@ import sys
 import uuid
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, Field, fields, is_dataclass
+from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -61,9 +62,9 @@ class _Description:
         if isinstance(item, FunctionType):
             names = tuple(dict.fromkeys(_names_in(item.__code__)))
             used = [item.__globals__[name] for name in names if name in item.__globals__]
-            used += [sys.modules[name] for name in names if name in sys.modules and name not in item.__globals__]
             captured = [cell.cell_contents for cell in item.__closure__ or ()]
-            parts = item.__code__, item.__defaults__, item.__kwdefaults__, captured, used
+            used += _imported_by(item, names)
+            parts = item.__code__, item.__defaults__, item.__kwdefaults__, vars(item), captured, used
             return self.of(parts, _module_of(item).partition(".")[0], names)
         if isinstance(item, type):
             own = {name: each for name, each in vars(item).items() if _decides(name, each)}
@@ -72,10 +73,22 @@ class _Description:
             # Without the defaults, so that a field which a later release adds changes nothing.
             given = [each.name for each in fields(item) if getattr(item, each.name) != _default(each)]
             return [(name, self.of(getattr(item, name), "")) for name in sorted(given)]
-        if inner := [getattr(item, name) for name in ("__wrapped__", "fget", "func") if hasattr(item, name)]:
-            return self.of([inner, getattr(item, "args", ()), getattr(item, "keywords", None)], user)
+        if isinstance(item, property | cached_property):
+            return self.of(item.fget if isinstance(item, property) else item.func, user)
+        if isinstance(item, staticmethod | classmethod) or hasattr(item, "cache_info"):
+            return self.of(item.__wrapped__, user)
+        # Anything else by what a pickle of it would hold.
         reduced = item.__name__ if isinstance(item, np.ufunc) else item.__reduce_ex__(4)
+        if isinstance(reduced, str):
+            return reduced
         return self.of([list(each) if isinstance(each, Iterator) else each for each in reduced], user)
+
+
+def _imported_by(function: FunctionType, names: tuple[str, ...]) -> list[ModuleType]:
+    """Its own package's modules that it may import as it runs."""
+    user, beside = _module_of(function).partition(".")[0], function.__globals__.get("__package__")
+    modules = [sys.modules.get(full) for name in names for full in (name, f"{beside}.{name}")]
+    return [module for module in modules if module and not _is_foreign(module, user)]
 
 
 def _default(field: Field[Any]) -> Any:

@@ -39,4 +39,4 @@ def confined_share(b: Values, h: Values, corner_radius: Values, steel_ratio: Val
     """Of a rectangle's concrete: only that inside four parabolas between the corners is confined."""
     short, long = np.minimum(b, h), np.maximum(b, h)
     arches = short / long * (long - 2 * corner_radius) ** 2 + long / short * (short - 2 * corner_radius) ** 2
-    return np.clip((1 - arches / (3 * b * h) - steel_ratio) / (1 - steel_ratio), 0, 1)
+    return np.minimum(np.maximum((1 - arches / (3 * b * h) - steel_ratio) / (1 - steel_ratio), 0), 1)

@@ -5,7 +5,7 @@ With the strain ecu (1 - y / c) at the depth y, P is the integral of the stress,
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class ColumnSection:
     fy: Values
     steel_modulus: Values
 
-    @property
+    @cached_property
     def area(self) -> Values:
         return np.pi * self.h**2 / 4 if self.b is None else self.b * self.h
 

@@ -17,6 +17,8 @@ from rtframe_models.values import Table, Values
 UNITS = "N, mm, MPa"
 SIZE_RANGE = (75, 10_000)
 _TINY = 1e-9
+# Responses of the design that no sample's capacity depends on.
+_RATINGS = {f"{name}_{kind}" for name in ("moment", "shear", "torque", "axial") for kind in ("nominal", "design")}
 
 
 def capacity(name: str, description: str, unit: str) -> dict[str, Quantity]:
@@ -29,7 +31,10 @@ def capacity(name: str, description: str, unit: str) -> dict[str, Quantity]:
 
 def physical(inputs: Table, signed: tuple[str, ...] = ()) -> dict[str, Values]:
     """A normal variable's far tail gives negative sizes and strengths. They stand for none at all."""
-    return {name: value if name in signed else np.maximum(value, _TINY) for name, value in inputs.items()}
+    return {
+        name: value if name in signed or name in _RATINGS else np.maximum(value, _TINY)
+        for name, value in inputs.items()
+    }
 
 
 def none_as_zero(value: Values) -> Values:

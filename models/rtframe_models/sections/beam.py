@@ -152,5 +152,5 @@ class RcBeam(SectionModel):
             found["shear"] = beam.shear(steel("Av_s"))
         if "torque_design" in x:
             found["torque"] = beam.web.torque(steel("At_s"))
-        found = {name: value * x.get(f"{name}_error", 1) for name, value in found.items()}
+        found |= {name: value * x[f"{name}_error"] for name, value in found.items() if f"{name}_error" in x}
         return found | beam.margins(found) if x.keys() & _MODES.keys() else found

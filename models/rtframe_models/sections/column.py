@@ -146,7 +146,9 @@ class FrpColumn(FrpModel):
             moment = 0 * axial
         else:
             axial, moment = column.point(self.stress_block).capped(column.cap)
-        return {"axial": axial * x.get("error", 1), "moment": moment * x.get("error", 1)}
+        if "error" in x:
+            axial, moment = axial * x["error"], moment * x["error"]
+        return {"axial": axial, "moment": moment}
 
     def _capacity(self, section: ColumnSection, x: Table, retention: Values) -> ColumnCapacity:
         more = {"shape": self.shape, "transverse": self.transverse, "strain_efficiency": self.strain_efficiency}

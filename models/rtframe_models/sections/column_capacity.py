@@ -11,11 +11,12 @@ from rtframe_models.design_codes.rules import ColumnRules
 from rtframe_models.inputs import Checks
 from rtframe_models.mechanics.confinement import LamTeng, confined_share
 from rtframe_models.mechanics.interaction import ColumnSection, StressBlock, diagram_point
-from rtframe_models.sections.formulas import Formulas, Later
+from rtframe_models.sections.formulas import Formulas
 from rtframe_models.values import Table, Values
 
 # As e over h. Nearer the axis the moment is lost in rounding, and the cap on the axial load governs anyway.
 LEAST_ECCENTRICITY = 1e-5
+_OF_WRAP = frozenset({"plies", "efu", "corner_radius", "CE", "retention"})
 
 
 @dataclass(frozen=True)
@@ -35,25 +36,26 @@ class DiagramPoint:
 def column_formulas(
     title: str, rules: ColumnRules, section: ColumnSection, x: Table, more: Table
 ) -> tuple[Formulas, Formulas | None]:
-    """Of the column, and of its wrap if the code has rules for one. `more` has the model's settings, and CE."""
+    """Of the column, and of its wrap if it has one. `more` has the model's settings, and CE."""
     b, h, area = section.h if section.b is None else section.b, section.h, section.area
     values = {"b": b, "h": h, "Ag": area, "Ast": section.steel, "fc": x["fc"], "fy": x["fy"]}
-    values |= {"shape": more["shape"], "transverse": more["transverse"]}
-    if rules.wrap is None:
-        return Formulas(title, rules, values), None
+    formula = Formulas(title, rules, values | {"shape": more["shape"], "transverse": more["transverse"]})
+    if rules.wrap is None or _OF_WRAP.isdisjoint(x):
+        return formula, None
     radius, modulus = x.get("corner_radius", 0), x.get("Ef", 0)
-    wrap = values | {"Ef": modulus, "wrap_stiffness": x.get("plies", 0) * x.get("tf", 0) * modulus}
-    wrap |= {"corner_radius": radius, "short_side": h, "long_side": h, "diameter": h, "confined_share": 1.0}
-    if section.b is not None:
-        wrap |= {
-            "short_side": Later(lambda: np.minimum(b, h)),
-            "long_side": Later(lambda: np.maximum(b, h)),
-            "diameter": Later(lambda: np.hypot(b, h)),
-            "confined_share": Later(lambda: confined_share(b, h, radius, np.minimum(section.steel / area, 0.99))),
-        }
+    wrap = {"Ef": modulus, "wrap_stiffness": x.get("plies", 0) * x.get("tf", 0) * modulus, "corner_radius": radius}
     if rules.wrap.environment is not None:
         wrap |= {"efu": x.get("efu", 0.0), "CE": more["CE"], "strain_efficiency": more["strain_efficiency"]}
-    return Formulas(title, rules, values), Formulas(title, rules.wrap, wrap)
+    if section.b is None:
+        wrap |= {"short_side": h, "long_side": h, "diameter": h, "confined_share": 1.0}
+        return formula, formula.of_part(rules.wrap, wrap, {})
+    costly = {
+        "short_side": lambda: np.minimum(b, h),
+        "long_side": lambda: np.maximum(b, h),
+        "diameter": lambda: np.hypot(b, h),
+        "confined_share": lambda: confined_share(b, h, radius, np.minimum(section.steel / area, 0.99)),
+    }
+    return formula, formula.of_part(rules.wrap, wrap, costly)
 
 
 class ColumnCapacity:
@@ -84,9 +86,9 @@ class ColumnCapacity:
     def factors(self, checks: Checks) -> dict[str, Values]:
         x, wrap, title = self._x, self.wrap, self.formula.title
         factors = self.formula.factors(("phi", "phi_c", "phi_s"), x, checks)
-        if wrap is None or self.formula.rules.phi_c is None:
+        if self.formula.rules.wrap is None or self.formula.rules.phi_c is None:
             checks.unused(title, "phi_f")
-        elif wrap.rules.phi_f is not None:
+        elif wrap and wrap.rules.phi_f is not None:
             factors |= wrap.factors(("phi_f",), x, checks)
         elif np.any(x.get("plies", 0) > 0):
             checks.required(f"a wrap by {title}", "phi_f")
@@ -118,16 +120,17 @@ class ColumnCapacity:
         eccentricity = np.abs(self._x.get("e", 0.0)) / section.h
         axial_only = eccentricity < LEAST_ECCENTRICITY
         on_axis = 2 * self._squash_load, 2 * self._squash_load * eccentricity * section.h, -crushing
-        if np.all(axial_only):
+        if np.asarray(axial_only).all():
             return DiagramPoint(*on_axis)
         angle = np.arctan(np.maximum(eccentricity, LEAST_ECCENTRICITY))
-        if stress_block or self.wrap is None:
+        if stress_block or self.formula.rules.wrap is None:
             block = StressBlock(phi_c * self.formula("block_stress") * fc, self.formula("block_depth"), crushing)
             c = section.axis_on_ray(block, angle)
             bent = (*section.forces(block, c), section.tension_strain(block, c))
         else:
-            bare = LamTeng.bare(fc, crushing, phi_c)
-            slope, strain = self._hardening(self.wrap, self._bending_strain(self.wrap))
-            wrapped = replace(bare, hardening=self._factors["phi_f"] * slope, ultimate_strain=strain)
+            bare = wrapped = LamTeng.bare(fc, crushing, phi_c)
+            if self.wrap:
+                slope, strain = self._hardening(self.wrap, self._bending_strain(self.wrap))
+                wrapped = replace(bare, hardening=self._factors["phi_f"] * slope, ultimate_strain=strain)
             bent = diagram_point(section, bare, wrapped, angle)
         return DiagramPoint(*(np.where(axial_only, *pair) for pair in zip(on_axis, bent, strict=True)))

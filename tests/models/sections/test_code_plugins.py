@@ -323,13 +323,16 @@ def test_a_changed_plugin_refuses_a_resume(plugins, folder):
         "class F:\n def __call__(self, s): return self.k\n @property\n def k(self): return N\nf = F()",
         "@dataclasses.dataclass\nclass F:\n k: int\n def of(self, s): return self.k\nf = F(N).of",
         "helper = types.ModuleType('helper')\nhelper.K = N\ndef f(s): return math.sqrt(helper.K)",
-        "def f(s): return getattr(np, 'a') if s in {'a', 'b'} else [np.sqrt, np.cbrt][0] and N",
+        "KINDS = {'ties', 'spiral N'}\ndef f(s): return s.transverse in KINDS",
+        "class K(enum.Enum):\n a = N\ndef f(s): return K.a.value",
+        "curve = scipy.interpolate.interp1d([0, 100], [N, 3])\nf = lambda s: curve(s.fc)",
         "root = [np.sqrt, np.cbrt][N - 1]\ndef f(s): return root(s.fc)",
     ],
 )
 def test_the_checksum_follows_what_a_formula_uses(source):
     def of(number):
-        exec(f"import dataclasses, functools, math, types, numpy as np\n{source}".replace("N", number), names := {})
+        imports = "import dataclasses, enum, functools, math, types, numpy as np, scipy.interpolate\n"
+        exec(imports + re.sub(r"\bN\b", number, source), names := {"__name__": "formulas"})
         return checksum(replace(ACI.rc_beam, block_depth=names["f"]))
 
     assert of("1") == of("1") != of("2")

@@ -20,7 +20,7 @@ RANGES = {"fc": (17, 100), "fy": (240, 550)}
 
 
 def block_depth(s: Any) -> Values:
-    return np.clip(0.85 - 0.05 * (s.fc - 28) / 7, 0.65, 0.85)
+    return np.minimum(np.maximum(0.85 - 0.05 * (s.fc - 28) / 7, 0.65), 0.85)
 
 
 def transition(s: Any, compression: Values, tension: Values) -> Values:
