@@ -339,9 +339,15 @@ def test_the_checksum_follows_what_a_formula_uses(source):
 
 
 @pytest.mark.slow
+def test_check_model_finds_a_formula_that_mixes_the_samples(plugins):
+    plugins(my_codes=PLUGIN.replace("s.fyt", "np.min(s.fyt)"))
+    with pytest.raises(AssertionError, match="element by element"):
+        check_model("rc_beam", "study.toml")
+
+
+@pytest.mark.slow
 def test_a_plugins_code_runs_on_ranks_and_resumes_in_another_process(plugins):
     env = plugins(my_codes=PLUGIN)
-    check_model("rc_beam", "study.toml")
     (parallel,) = results_of("study.toml", "-o", "out.h5", mode="mpi", ranks=2, env=env)
     study = rtframe.Study.read("study.toml")
     assert 0 < parallel["pf"] == rtframe.run(study)["g"].pf
