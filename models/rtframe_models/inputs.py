@@ -1,7 +1,5 @@
 """Declaring a model's inputs, and checking their nominal values."""
 
-from collections.abc import Collection, Mapping
-
 import numpy as np
 
 from rtframe import Quantity, StudyError
@@ -27,6 +25,11 @@ def ratio(description: str) -> Quantity:
     return Quantity(f"{description}; default 1", optional=True)
 
 
+def _any(condition: Values) -> bool:
+    # np.any takes several microseconds for a single value, and a design makes dozens of checks.
+    return bool(condition if isinstance(condition, (bool, np.bool_)) else np.any(condition))
+
+
 class Checks:
     """A message holds no value of the case, so that a sweep can give it once."""
 
@@ -35,11 +38,11 @@ class Checks:
         self.warnings: list[str] = []
 
     def refuse(self, condition: Values, key: str, message: str) -> None:
-        if np.any(condition):
+        if _any(condition):
             raise StudyError(message, key)
 
     def flag(self, condition: Values, message: str) -> None:
-        if np.any(condition):
+        if _any(condition):
             self.warnings.append(message)
 
     def positive(self, *keys: str) -> None:
@@ -66,19 +69,3 @@ class Checks:
             value = self._nominal.get(key, least)
             message = f"{key} is outside the range that this model covers, {least:g} to {most:g} {unit}"
             self.flag((value * SLACK < least) | (value > most * SLACK), message.strip())
-
-
-def choice(name: str, known: Collection[str]) -> str:
-    """The known name that differs from this only in case, spaces and punctuation."""
-    for candidate in known:
-        if _bare(candidate) == _bare(name):
-            return candidate
-    raise ValueError(f"unknown name '{name}'; choose from {', '.join(known)}")
-
-
-def _bare(name: str) -> str:
-    return "".join(filter(str.isalnum, name.lower()))
-
-
-def with_overrides(defaults: Mapping[str, float], nominal: Table) -> dict[str, Values]:
-    return {key: nominal.get(key, default) for key, default in defaults.items()}

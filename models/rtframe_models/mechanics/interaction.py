@@ -5,7 +5,7 @@ With the strain ecu (1 - y / c) at the depth y, P is the integral of the stress,
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -24,7 +24,7 @@ class StressBlock:
     stress: Values
     depth: Values
     """Over c, the depth of the neutral axis."""
-    ultimate_strain: float
+    ultimate_strain: Values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,9 +38,9 @@ class ColumnSection:
     """Each one's place, from 1 (the compressed side) to -1, and its share of the steel."""
     steel: Values
     fy: Values
-    steel_modulus: float
+    steel_modulus: Values
 
-    @property
+    @cached_property
     def area(self) -> Values:
         return np.pi * self.h**2 / 4 if self.b is None else self.b * self.h
 
@@ -146,6 +146,7 @@ def diagram_point(
     counts, on_line = before >= 0, (before < 0) & (after > 0)
     concrete = LamTeng(
         bare.fc,
+        bare.modulus,
         np.where(counts, wrapped.hardening, bare.hardening),
         np.where(counts, wrapped.ultimate_strain, bare.ultimate_strain),
     )
