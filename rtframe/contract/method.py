@@ -10,6 +10,7 @@ from rtframe.base.arrays import Floats, Integers
 from rtframe.base.errors import StudyError
 from rtframe.base.schema import Schema
 from rtframe.contract.batch import Batch, Samples, Systems
+from rtframe.contract.model import Quantity
 from rtframe.contract.result import Result
 
 T = TypeVar("T")
@@ -211,6 +212,20 @@ class Method(Schema):
         A case's result must not depend on which others share its cohort.
         """
         return [None] * len(cohort)
+
+    def describe_details(self) -> Mapping[str, Quantity]:
+        """The keys of its results' `details` that the file stores as labelled arrays, by their paths.
+
+        In a path, `.key` goes into a dict, and `[dimension]` runs along a list or over a dict's names, as in
+        "alpha[variable]" and "stripes[stripe].failures". A `Quantity` with a `dimension` is the coordinate to plot the
+        others against. The unit "{NAME}" is that of the variable NAME. The unit "evaluation" marks indices of
+        evaluations, whose responses are then stored beside them. "variables.NAME" describes one of its `controls`.
+        """
+        return {}
+
+    def derive_details(self, result: Result) -> Mapping[str, Any]:
+        """More keys for the arrays but not for the JSON, such as the points of a fitted curve."""
+        return {}
 
     def samples_plainly(self) -> bool:
         """Whether all its points are drawn from the variables' own distribution, as if each were marked a sample."""

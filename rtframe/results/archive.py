@@ -9,17 +9,15 @@ import numpy as np
 
 from rtframe.base.arrays import Floats
 from rtframe.base.errors import StudyError, located, suggest
-from rtframe.base.schema import validate
 from rtframe.contract.batch import Batch, Samples
 from rtframe.contract.method import Method
-from rtframe.contract.registry import Registry
 from rtframe.contract.result import designs_in
 from rtframe.evaluation.margins import add_systems, limit_state_margins
 from rtframe.expressions.expression import Expression
 from rtframe.results.criteria import Changes, Criteria, changed_criteria, criteria_of, require_unswept
 from rtframe.results.thresholds import parts_the_rows, threshold
 from rtframe.storage.contents import Contents
-from rtframe.storage.documents import case_documents
+from rtframe.storage.documents import Plugins, case_documents
 from rtframe.storage.row_limit import RowLimit
 from rtframe.storage.weights import Marked, weights_of
 from rtframe.study.paths import Document
@@ -43,14 +41,11 @@ class Archive:
         return {}
 
     @cached_property
-    def _registry(self) -> Registry:
-        return Registry()
+    def _plugins(self) -> Plugins:
+        return Plugins()
 
     def method(self, number: int) -> Method:
-        case = self.contents.cases[number]
-        with located("analysis"):
-            method: Method = validate(self._registry.find("methods", case.method), case.options)
-        return method
+        return self._plugins.method(self.contents.cases[number])
 
     def rows(self, number: int) -> Batch:
         return self.contents.cases[number].rows() or _NO_ROWS
@@ -112,15 +107,15 @@ class Archive:
         return {name: tuple(options) for name, options in found.items()} if isinstance(found, Mapping) else {}
 
     def weights(self, number: int) -> Floats:
-        rows, weights = self.rows(number), self.contents.cases[number].weights
+        rows, case = self.rows(number), self.contents.cases[number]
+        weights = case.stored.read()[1] if case.stored and not case.weights else case.weights
         # None are stored for an unfinished case, nor in older files.
-        if weights is None and len(rows) and self._samples_plainly(number):
+        if weights is None and len(rows) and self.samples_plainly(number):
             limit = RowLimit(self.contents, number, len(rows.variables)).of(rows)
-            results = self.contents.cases[number].results
-            weights = weights_of(rows, [Marked(0, results[0].calls if results else 2**62)], limit)
+            weights = weights_of(rows, [Marked(0, case.results[0].calls if case.results else 2**62)], limit)
         return np.full(len(rows), np.nan) if weights is None else weights.along(rows)
 
-    def _samples_plainly(self, number: int) -> bool:
+    def samples_plainly(self, number: int) -> bool:
         try:
             return self.method(number).samples_plainly()
         except StudyError:

@@ -9,6 +9,7 @@ from rtframe.base.errors import StudyError
 from rtframe.contract.result import Result
 from rtframe.evaluation.tally import unresolved_rows
 from rtframe.results.archive import Archive
+from rtframe.results.columns import unresolved_in
 from rtframe.results.reassess import from_samples
 
 
@@ -36,9 +37,9 @@ def unfinished_cases(archive: Archive) -> list[Unfinished]:
     """Those that have begun."""
     found = []
     for number, case in enumerate(archive.contents.own_cases):
-        if case.results is None and (rows := case.rows()) is not None:
+        if case.results is None and case.count():
             in_blocks = sum(stop - start for start, stop in case.summaries)
-            found.append(Unfinished(number, case.case, max(len(rows), in_blocks), _so_far(archive, number)))
+            found.append(Unfinished(number, case.case, max(case.count(), in_blocks), _so_far(archive, number)))
     return found
 
 
@@ -51,7 +52,12 @@ def _so_far(archive: Archive, number: int) -> list[Result]:
 
 def unresolved_evaluations(archive: Archive) -> Iterator[Unresolved]:
     for number, case in enumerate(archive.contents.own_cases):
-        if case.rows() is not None and (archive.changes or archive.rows(number).reasons):
+        if case.results and not any(result.unresolved for result in case.results) and not archive.changes:
+            continue
+        if case.results and case.stored and not (case.stored.file.is_small() or archive.changes):
+            outcomes = [result.limit_state for result in case.results]
+            yield from (Unresolved(number, *each) for each in unresolved_in(archive, number, outcomes))
+        elif case.count() and (archive.changes or archive.rows(number).reasons):
             with suppress(StudyError):
                 rows = archive.evaluations(number)
                 for index in rows.index[unresolved_rows(rows)].tolist():

@@ -17,10 +17,12 @@ from rtframe.results.reassess import reassessed
 from rtframe.results.tables import Columns, Export, findings_columns, plugin_export, results_columns, samples_columns
 from rtframe.storage.contents import Contents
 from rtframe.storage.documents import case_documents
+from rtframe.storage.row_file import CHANGED
 from rtframe.storage.store import read
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+    from xarray import Dataset
 
 TABLES = ("results", "samples", "averages", "calibration")
 
@@ -71,6 +73,13 @@ class Results:
 
         return DataFrame(self.to_arrays(table, pick))
 
+    def to_xarray(self) -> "Dataset":
+        """The results by case and limit state, and the stored evaluations by case and sample, with their units.
+
+        The evaluations are read from the file only when they are used. Take statistics only from those with a `weight`.
+        """
+        return self._stored().dataset()
+
     def samples(self, case: int | Result | None = None) -> Samples:
         """The stored evaluations of the case with this number or this result, or of the only case."""
         return self._stored().samples(case)
@@ -117,8 +126,8 @@ class Source:
 
     @classmethod
     def read(cls, path: Path, evaluations: bool = False) -> "Source":
-        """Reading the evaluations at once gives one view of a file that is still being written."""
-        contents = read(path, evaluations)
+        """Reading with the evaluations gives one view of a file that is still being written."""
+        contents = read(path, evaluations, lazily=True)
         return cls(contents, path, Archive(contents) if evaluations else None)
 
     @classmethod
@@ -140,12 +149,12 @@ class Source:
         if self._archive is None:
             if self._absolute is None:
                 raise StudyError("this run stored no samples; give it an output file")
-            now, then = read(self._absolute), self.contents
+            now, then = read(self._absolute, lazily=True), self.contents
             same = (now.created, now.study) == (then.created, then.study) and all(
                 old.results in (None, new.results) for old, new in zip(then.own_cases, now.own_cases, strict=True)
             )
             if not same:
-                raise StudyError("this file has changed since it was loaded; load it again", file=str(self.path))
+                raise StudyError(CHANGED, file=str(self.path))
             self._archive = Archive(now)
         return self._archive
 
@@ -163,6 +172,13 @@ class Source:
         number = self._number(case)
         with located(file=str(self.path or "")):
             return self.archive.samples(number)
+
+    def dataset(self) -> "Dataset":
+        from rtframe.results.dataset import dataset_of
+
+        notes = {"warning": "; ".join(self.contents.unfinished()), "reassessed": self.reassessment()}
+        with located(file=str(self.path or "")):
+            return dataset_of(self.contents, self.archive if self.path else None, notes)
 
     @cached_property
     def _documents(self) -> list[dict[str, Any]]:

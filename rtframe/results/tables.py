@@ -91,7 +91,9 @@ def _array(values: Sequence[Any]) -> NDArray[Any]:
 
 def samples_columns(archive: Archive) -> Columns:
     cases = archive.contents.own_cases
-    batches = {number: archive.evaluations(number) for number, case in enumerate(cases) if case.rows() is not None}
+    for case in cases:
+        case.fetch()
+    batches = {number: archive.evaluations(number) for number, case in enumerate(cases) if case.count()}
     lengths = list(map(len, batches.values()))
     columns: Columns = {"case": np.repeat(np.array(list(batches), np.int64), lengths)}
     for key in cases[0].case:

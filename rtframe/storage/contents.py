@@ -9,6 +9,7 @@ import numpy as np
 from rtframe.base.arrays import Flags, Floats, Integers
 from rtframe.contract.batch import Batch, take, unresolved
 from rtframe.contract.result import Result
+from rtframe.storage.row_file import StoredRows
 from rtframe.storage.rows import latest, only
 from rtframe.storage.weights import Weights
 
@@ -17,6 +18,8 @@ MERGE_EVERY = 500
 
 Span = tuple[int, int]
 """The first index of some evaluations, and one past their last."""
+Labels = Mapping[str, Any]
+"""Units, descriptions and dimensions, as the JSON data that labels.py makes."""
 
 
 @dataclass
@@ -31,18 +34,36 @@ class CaseContents:
     weights: Weights | None = None
     _merged: list[Batch] = field(default_factory=list)
     _recent: list[Batch] = field(default_factory=list)
+    labels: Labels | None = None
+    """None takes those of the `Contents`. In an older file they are empty."""
+    stored: StoredRows | None = None
+    """If its rows and weights are still in the file, from which they are read whenever they are needed."""
+
+    def fetch(self) -> None:
+        """Keep them in memory from now on."""
+        if self.stored is not None:
+            rows, weights = self.stored.read()
+            self._merged, self.weights, self.stored = [rows], self.weights or weights, None
+
+    def count(self) -> int:
+        """Of its rows."""
+        return self.stored.count if self.stored else len(self.rows() or ())
 
     def add_rows(self, rows: Batch) -> None:
+        self.fetch()
         self._recent.append(rows)
         if len(self._recent) == MERGE_EVERY:
             self._merged, self._recent = [*self._merged, latest(self._recent)], []
 
     def rows(self) -> Batch | None:
+        if self.stored is not None:
+            return self.stored.read()[0]
         if self._recent or len(self._merged) > 1:
             self._merged, self._recent = [latest(self._merged + self._recent)], []
         return self._merged[0] if self._merged else None
 
     def keep_rows(self, keep: Flags) -> None:
+        self.fetch()
         if (rows := self.rows()) is not None:
             self._merged = [only(rows, keep)] if keep.any() else []
 
@@ -117,13 +138,15 @@ class Contents:
     damage: Damage | None = None
     merged: Mapping[str, Any] = field(default_factory=dict)
     """JSON data on the runs that `rtframe merge` joined into this one."""
+    labels: Labels = field(default_factory=dict)
+    """What those of the cases have in common."""
 
     @property
     def own_cases(self) -> list[CaseContents]:
         return self.cases[: self.first_trial]
 
     def without_work(self) -> "Contents":
-        cases = [CaseContents(each.case, each.method, each.options, each.seed, {}, each.results) for each in self.cases]
+        cases = [replace(each, summaries={}, weights=None, _merged=[], _recent=[], stored=None) for each in self.cases]
         return replace(self, cases=cases)
 
     @property

@@ -8,6 +8,7 @@ import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from rtframe.contract.result import Result
 from rtframe.evaluation.problem import Problem
 from rtframe.storage import hdf5, journal
 from rtframe.storage.contents import CaseContents, Contents
+from rtframe.storage.labels import add_labels
 from rtframe.storage.resume import Resumption, extend, options_of
 from rtframe.storage.row_limit import RowFilter, RowLimit
 from rtframe.storage.weights import Marked, weights_of
@@ -107,7 +109,10 @@ class FileStore(Store):
         self._journal = journal.Journal(self._path)
         try:
             if self._path.exists() and resume:
+                labels = [case.labels for case in self.contents.cases]
                 self._resumption = Resumption(read(Path(self._name)), self.contents, self._plan, retry_unresolved)
+                for case, own in zip_longest(self.contents.cases, labels):
+                    case.labels = own
                 self.notes, self.problems = self._resumption.notes, self._resumption.problems
                 self._has_work = True
             elif self._path.exists() and not overwrite:
@@ -232,9 +237,12 @@ class FileStore(Store):
             raise RunError(f"{self._name}: cannot write ({_cause(error)}); {cure}") from None
 
 
-def read(path: Path, evaluations: bool = True) -> Contents:
-    """A result file, with what its journal adds if the run is still going or was killed."""
-    contents = hdf5.read(path, evaluations)
+def read(path: Path, evaluations: bool = True, lazily: bool = False) -> Contents:
+    """A result file, with what its journal adds if the run is still going or was killed.
+
+    Read `lazily`, the cases that the journal does not touch leave their rows in the file.
+    """
+    contents = hdf5.read(path, evaluations, lazily)
     journal.replay(path.resolve(), contents, evaluations)
     return contents
 
@@ -250,7 +258,9 @@ def _describe(plan: Plan) -> Contents:
     created = datetime.now(UTC).isoformat(timespec="seconds")
     first_trial = len(cases) if plan.calibrations or plan.averages else None
     described = plan.title, plan.document, plan.checksums, versions, created
-    return Contents(*described, cases, first_trial=first_trial, drawings=plan.drawings)
+    contents = Contents(*described, cases, first_trial=first_trial, drawings=plan.drawings)
+    add_labels(contents, plan.problems)
+    return contents
 
 
 def _describe_case(problem: Problem) -> CaseContents:

@@ -10,9 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from rtframe import Cohort, Floats, JointDistribution
+from rtframe import Cohort, Floats, JointDistribution, Quantity
 
 NUDGE = 1e-3
+DETAILS = {
+    "design_point[variable]": Quantity("design point, in the unit of each variable"),
+    "alpha[variable]": Quantity("alpha: the direction to failure in standard normal space"),
+    "importance_factors[variable]": Quantity("importance factor"),
+    "partial_factors[variable]": Quantity("design value over the nominal value, or over the mean"),
+    "dbeta_dmean[variable]": Quantity("change of beta with the mean"),
+    "dbeta_dstd[variable]": Quantity("change of beta with the standard deviation"),
+}
 
 Columns = Mapping[str, Floats]
 
@@ -72,6 +80,7 @@ def _described(
             "partial_factors": np.where(np.isfinite(references), point / references, np.nan),
             "dbeta_dmean": np.column_stack([slope(name, 1, 0) for name in names]),
             "dbeta_dstd": np.column_stack([slope(name, 0, 1) for name in names]),
+            "alpha": alpha + 0.0,
         }
     for rows in zip(*(table.tolist() for table in tables.values()), strict=True):
         yield {key: dict(zip(names, row, strict=True)) for key, row in zip(tables, rows, strict=True)}

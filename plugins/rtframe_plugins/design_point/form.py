@@ -3,15 +3,15 @@
 Hasofer and Lind (1974), Exact and invariant second-moment code format.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from pydantic import Field
 
-from rtframe import Case, Cohort, Evaluator, JointDistribution, Method, Result
+from rtframe import Case, Cohort, Evaluator, Floats, JointDistribution, Method, Quantity, Result
 from rtframe_plugins.design_point import report, sweep
-from rtframe_plugins.design_point.factors import describe, physical
+from rtframe_plugins.design_point.factors import DETAILS, describe, physical
 from rtframe_plugins.design_point.multistart import classical_point, design_points
 from rtframe_plugins.design_point.surface import DesignPoint, Surface
 from rtframe_plugins.design_point.verify import Shape, misfit_warnings
@@ -23,6 +23,11 @@ from rtframe_plugins.systems.planes import Plane, union
 NOTABLE_SHARE = 0.05
 NEGLIGIBLE_SHARE = 1e-3
 WHICH_POINT = "which of several design points to report: the one reached from the medians, or the nearest found"
+OTHER_POINTS = {
+    "other_design_points[other_point].beta": Quantity("beta of another design point"),
+    "other_design_points[other_point].design_point[variable]": Quantity("another design point"),
+    "other_design_points[other_point].alpha[variable]": Quantity("alpha of another design point"),
+}
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,9 @@ class Form(Method):
     def parallel_calls(self, case: Case) -> int:
         """Between the few points of a gradient and the many of the probes."""
         return 2 * len(case.joint.moments) * len(case.limit_states)
+
+    def describe_details(self) -> Mapping[str, Quantity]:
+        return DETAILS | OTHER_POINTS
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         surfaces = report.surfaces_of(evaluator)
@@ -84,9 +92,7 @@ class Form(Method):
                 "std place only roughly"
             )
         details = describe(joint, chosen.u, fit.shape.alpha) | fit.details | {"iterations": chosen.iterations}
-        details["other_design_points"] = [
-            {"beta": surface.plane(point).beta, "design_point": physical(joint, point.u)} for point in others
-        ]
+        details["other_design_points"] = [_other(joint, point.u, surface.plane(point)) for point in others]
         result = Result(
             limit_state=surface.name,
             pf=pf,
@@ -96,6 +102,11 @@ class Form(Method):
             details=details,
         )
         return report.Solved(result, Plane(fit.shape.alpha, fit.beta))
+
+
+def _other(joint: JointDistribution, u: Floats, plane: Plane) -> dict[str, Any]:
+    point = physical(joint, u)
+    return {"beta": plane.beta, "design_point": point, "alpha": dict(zip(point, plane.alpha + 0.0, strict=True))}
 
 
 def _probability_of_all(surface: Surface, fits: list[Fit]) -> float | None:

@@ -6,15 +6,15 @@ Holland (1975), Adaptation in Natural and Artificial Systems.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from pydantic import Field
 
-from rtframe import Case, Evaluator, Flags, Floats, Method, Result
+from rtframe import Case, Evaluator, Flags, Floats, Method, Quantity, Result
 from rtframe_plugins.design_point import report
-from rtframe_plugins.design_point.factors import describe
+from rtframe_plugins.design_point.factors import DETAILS, describe
 from rtframe_plugins.design_point.surface import DesignPoint, Surface
 from rtframe_plugins.design_point.verify import plane_warnings
 from rtframe_plugins.lockstep import Job, drive, together
@@ -38,6 +38,9 @@ class Genetic(Method):
 
     def parallel_calls(self, case: Case) -> int:
         return self._size(len(case.joint.moments)) * len(case.limit_states)
+
+    def describe_details(self) -> Mapping[str, Quantity]:
+        return DETAILS
 
     def _size(self, dimension: int) -> int:
         return self.population or 10 * max(dimension, 2)
@@ -67,7 +70,7 @@ class Genetic(Method):
         details = describe(evaluator.joint, u, plane.alpha) | {"generations": generations}
         if point.distance < 0.01:
             # So near the origin every direction is as good as another.
-            details |= dict.fromkeys(("importance_factors", "dbeta_dmean", "dbeta_dstd"))
+            details |= dict.fromkeys(("importance_factors", "dbeta_dmean", "dbeta_dstd", "alpha"))
         result = Result(limit_state=surface.name, pf=pf, beta=plane.beta, warnings=tuple(warnings), details=details)
         return report.Solved(result, plane if point.distance >= 0.01 else None)
 

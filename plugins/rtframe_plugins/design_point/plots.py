@@ -47,6 +47,10 @@ def _panels(named: Sequence[Named], figure: Figure) -> None:
         shares = _largest([result])
         bars = axes.barh(range(len(shares)), [100 * share[0] for share in shares.values()], tick_label=list(shares))
         axes.bar_label(bars, fmt="%.0f", padding=2)
+        if isinstance(alpha := result.details.get("alpha"), dict):
+            signed = ["" if alpha.get(name) is None else f"{round(alpha[name], 2) + 0:+.2f}" for name in shares]
+            beside = axes.secondary_yaxis("right", ylabel="alpha")
+            beside.set_ticks(range(len(shares)), signed)
         axes.set(title=title, xlabel="%", xlim=(0, 108))
         axes.invert_yaxis()
 

@@ -11,7 +11,8 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy.special import ndtr
 
-from rtframe import Case, Evaluator, Method, Result, Samples, StudyError
+from rtframe import Case, Evaluator, Method, Quantity, Result, Samples, StudyError
+from rtframe_plugins.fragility import arrays
 from rtframe_plugins.fragility.curves import IdaCurve, new_curves, stored_curves
 from rtframe_plugins.fragility.fit import FEWEST_GROUPS, BoundingFits, Brackets, NoFit, fit
 from rtframe_plugins.fragility.p695 import P695
@@ -58,6 +59,16 @@ class FragilityMethod(Method):
 
     def extends(self, earlier: Self) -> bool:
         return self.model_dump(exclude=AFTER_THE_ANALYSES) == earlier.model_dump(exclude=AFTER_THE_ANALYSES)
+
+    def describe_details(self) -> Mapping[str, Quantity]:
+        return arrays.described(self.intensity)
+
+    def derive_details(self, result: Result) -> Mapping[str, Any]:
+        fitted = result.details.get("fragility")
+        return {
+            "fragility_curve": fitted and arrays.fragility_curve(fitted),
+            "hazard": self.hazard and arrays.hazard_curve(self.hazard),
+        }
 
     @abstractmethod
     def _analyse(self, evaluator: Evaluator, curves: Sequence[IdaCurve]) -> None: ...

@@ -15,7 +15,8 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from rtframe import Evaluator, Result, Samples
+from rtframe import Evaluator, Quantity, Result, Samples
+from rtframe_plugins.fragility.arrays import intensity_along
 from rtframe_plugins.fragility.base import FragilityMethod, require_start_in_range
 from rtframe_plugins.fragility.curves import IdaCurve, trace
 
@@ -96,6 +97,22 @@ class Ida(FragilityMethod):
 
     def controls(self) -> Mapping[str, float]:
         return {self.intensity: self.start}
+
+    def describe_details(self) -> Mapping[str, Quantity]:
+        unit = f"{{{self.intensity}}}"
+        return {
+            **super().describe_details(),
+            "capacities[curve].record": Quantity("the curve's record", dimension="curve"),
+            "capacities[curve].sample": Quantity("the number of the curve's structure"),
+            "capacities[curve].lower": Quantity("highest intensity below the capacity; 0 if there is none", unit),
+            "capacities[curve].upper": Quantity("lowest intensity that failed or is unresolved; NaN if none", unit),
+            "capacities[curve].failed_at": Quantity("lowest intensity that is known to fail; NaN if none", unit),
+            "ida_curves[curve].intensities[run]": intensity_along("run", self.intensity),
+            "ida_curves[curve].evaluations[run]": Quantity("index of the evaluation", "evaluation"),
+        }
+
+    def derive_details(self, result: Result) -> Mapping[str, Any]:
+        return {**super().derive_details(result), "ida_curves": result.details.get("capacities")}
 
     def _analyse(self, evaluator: Evaluator, curves: Sequence[IdaCurve]) -> None:
         search = HuntAndBisect(self.start, self.tolerance, self.lowest, self.highest)

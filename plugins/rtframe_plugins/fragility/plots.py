@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import groupby, product
+from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.special import ndtr
 
 from rtframe import Floats, Plot, Result, Results, Samples, case_names
+from rtframe_plugins.fragility.arrays import fragility_curve
 
 MOST_CURVES, MOST_PANELS = 300, 3
 _FRAGILITY = (
@@ -96,13 +96,9 @@ def _observed(result: Result) -> tuple[Floats, Floats]:
 
 
 def _fit(axes: Axes, levels: Floats, fitted: dict[str, list[float] | float], colour: str) -> None:
-    medians, dispersions = (np.array(fitted[f"{key}_interval"], float) for key in ("median", "dispersion"))
-    corners = [
-        ndtr(np.log(levels / median) / dispersion)
-        for median, dispersion in product(np.nan_to_num(medians, nan=np.inf), dispersions)
-    ]
-    axes.fill_between(levels, np.min(corners, axis=0), np.max(corners, axis=0), color=colour, alpha=0.15, linewidth=0)
-    axes.plot(levels, ndtr(np.log(levels / fitted["median"]) / fitted["dispersion"]), color=colour)
+    curve = fragility_curve(fitted, levels)
+    axes.fill_between(levels, curve["lower"], curve["upper"], color=colour, alpha=0.15, linewidth=0)
+    axes.plot(levels, curve["probabilities"], color=colour)
 
 
 def _label(result: Result) -> str:

@@ -11,7 +11,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, field_validator
 
-from rtframe import Case, Evaluator
+from rtframe import Case, Evaluator, Quantity
+from rtframe_plugins.fragility.arrays import intensity_along
 from rtframe_plugins.fragility.base import FragilityMethod
 from rtframe_plugins.fragility.curves import IdaCurve, run_batch
 
@@ -38,6 +39,15 @@ class Stripes(FragilityMethod):
         return super().extends(
             earlier.model_copy(update={"levels": earlier.levels + self.levels[len(earlier.levels) :]})
         )
+
+    def describe_details(self) -> Mapping[str, Quantity]:
+        return {
+            **super().describe_details(),
+            "stripes[stripe].intensity": intensity_along("stripe", self.intensity),
+            "stripes[stripe].runs": Quantity("analyses at this intensity"),
+            "stripes[stripe].failures": Quantity("analyses that are known to have failed"),
+            "stripes[stripe].unresolved": Quantity("analyses that are unresolved"),
+        }
 
     def _analyse(self, evaluator: Evaluator, curves: Sequence[IdaCurve]) -> None:
         evaluator.expect(len(self.levels) * len(curves))

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from rtframe import Case, Evaluator, Floats, Method, Result, StudyError
+from rtframe import Case, Evaluator, Floats, Method, Quantity, Result, StudyError
 from rtframe_plugins.normal import generator
 from rtframe_plugins.repair.allowed_loss import AGE, LOSS, AllowedLosses
 from rtframe_plugins.repair.gamma_process import Estimate, NoProcess
@@ -14,6 +14,25 @@ from rtframe_plugins.repair.moment_matching import Dispersion, match_moments
 from rtframe_plugins.repair.renewal import Planner
 
 MOST_STEPS = 2000
+DETAILS = {
+    f"variables.{AGE}": Quantity("age", "years"),
+    f"variables.{LOSS}": Quantity("share of the new capacity that is lost"),
+    "years": Quantity("the age at which pf is given", "years"),
+    "allowed_loss": Quantity("the loss at which the limit state is reached"),
+    "curves.age[age_step]": Quantity("age", "years", dimension="age_step"),
+    "curves.mean_loss[age_step]": Quantity("mean loss of capacity"),
+    "curves.pf[age_step]": Quantity("probability of failing by this age, with no repair"),
+    "curves.pf_lower[age_step]": Quantity("lower end of that probability's 95 % interval"),
+    "curves.pf_upper[age_step]": Quantity("upper end of that probability's 95 % interval"),
+    "curves.pf_of_samples[age_step]": Quantity("share of the model's samples past the allowed loss"),
+    "curves.cost[plan][age_step]": Quantity("discounted cost, in repairs after failure"),
+    "cost_ratios[plan]": Quantity("cost of a planned repair over that of one after failure", dimension="plan"),
+    "best_ages[plan]": Quantity("cheapest age to repair at; NaN if none is before the horizon", "years"),
+    "repair[plan].best_age_interval[end]": Quantity("95 % interval of the cheapest age", "years"),
+    "repair[plan].cost": Quantity("discounted cost at the cheapest age, in repairs after failure"),
+    "repair[plan].cost_interval[end]": Quantity("95 % interval of that cost"),
+    "repair[plan].pf_by_then": Quantity("probability of failing before the repair"),
+}
 
 
 class Repair(Method):
@@ -96,6 +115,9 @@ class Repair(Method):
 
     def parallel_calls(self, case: Case) -> int:
         return self.samples or 1
+
+    def describe_details(self) -> Mapping[str, Quantity]:
+        return DETAILS
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         search = AllowedLosses(evaluator, self.controls().get(AGE))

@@ -6,21 +6,35 @@ from typing import Any
 
 import numpy as np
 
-from rtframe import Floats
+from rtframe import Floats, Quantity
+from rtframe_plugins.fragility import arrays
+from rtframe_plugins.fragility.arrays import CURVE_POINTS, PER_YEAR
 from rtframe_plugins.hazard.site import Hazard
 from rtframe_plugins.risk.distribution import Capacity, log_moments
 from rtframe_plugins.risk.rates import Estimate
 
 # No variable can have these names.
 RECORDS, UNEXPLAINED = "record to record", "not explained"
-CURVE_POINTS = 41
 _ENDS = (0.025, 0.975)
 
 
+def described(intensity: str) -> dict[str, Quantity]:
+    demand = "demand_hazard[demand].{}[demand_level]".format
+    return arrays.described(intensity) | {
+        "dispersion_shares[source]": Quantity("share of the variance of the capacity's logarithm"),
+        "rate_intensity_bounds[end]": Quantity("intensities that hold 80 % of the rate", f"{{{intensity}}}"),
+        "rate_by_intensity.intensities[rate_point]": arrays.intensity_along("rate_point", intensity),
+        "rate_by_intensity.cumulative_shares[rate_point]": Quantity("share of the rate from lower intensities"),
+        demand("levels"): Quantity("demand, in the unit of its response", dimension="demand_level"),
+        demand("annual_rates"): Quantity("annual rate of exceeding the demand", PER_YEAR),
+        demand("lower"): Quantity("lower end of that rate's 95 % interval", PER_YEAR),
+        demand("upper"): Quantity("upper end of that rate's 95 % interval", PER_YEAR),
+    }
+
+
 def hazard(table: Hazard, intensity: str) -> dict[str, Any]:
-    intensities, rates = np.array(table.curve).T
     about = {"site": table.site, "measure": table.measure, "intensity": intensity}
-    return {**about, "added_dispersion": table.added_dispersion, "intensities": intensities, "rates": rates}
+    return {**about, "added_dispersion": table.added_dispersion, **arrays.hazard_curve(table)}
 
 
 def of_estimate(estimate: Estimate, variables: Sequence[str]) -> dict[str, Any]:

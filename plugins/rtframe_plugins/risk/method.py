@@ -7,12 +7,12 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from rtframe import Batch, Case, Evaluator, Method, Result, Samples
+from rtframe import Batch, Case, Evaluator, Method, Quantity, Result, Samples
 from rtframe_plugins.found import KeepsFindings
 from rtframe_plugins.fragility.base import require_start_in_range
 from rtframe_plugins.hazard.site import Hazard
 from rtframe_plugins.normal import generator
-from rtframe_plugins.risk import observations
+from rtframe_plugins.risk import figures, observations
 from rtframe_plugins.risk.assessment import Assessment
 from rtframe_plugins.risk.capacity import GibbsSampler, Intervals, Posterior, Runs
 from rtframe_plugins.risk.design import Design, Hunt, groups
@@ -69,6 +69,9 @@ class Risk(KeepsFindings, Method):
         return (
             all(getattr(self, key) == getattr(earlier, key) for key in placing) and self.max_calls >= earlier.max_calls
         )
+
+    def describe_details(self) -> Mapping[str, Quantity]:
+        return figures.described(self.intensity)
 
     def run(self, evaluator: Evaluator) -> Iterator[Result]:
         layout = Layout.of(evaluator.variables, self.intensity, evaluator.joint.choices, self._found["log_spectra"])
