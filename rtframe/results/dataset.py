@@ -10,8 +10,9 @@ import xarray as xr
 from rtframe.results.archive import Archive
 from rtframe.results.columns import Column, columns_of
 from rtframe.results.lazy import SampleArray
+from rtframe.storage.arrays import Array, Dimensions, blank, free_name, gathered, name_of, parsed
 from rtframe.storage.contents import Contents, Labels
-from rtframe.storage.details import Array, Dimensions, blank, detail_arrays, free_name, gathered, parsed, swept_arrays
+from rtframe.storage.details import detail_arrays, swept_arrays
 from rtframe.storage.documents import Plugins
 from rtframe.storage.hdf5_labels import DESCRIPTIONS, SAMPLE_CAVEAT
 from rtframe.storage.labels import Label, attributes, case_labels, column_label, common
@@ -69,7 +70,7 @@ class _Builder:
         rows_of = archive.rows if archive else lambda number: None
         details = detail_arrays(self._cases, self._labels, rows_of, dimensions, self._plugins)
         findings = {
-            ".".join(step for step, along in parsed(path) if not along): array
+            name_of(parsed(path)): array
             for path, text in _FINDINGS.items()
             if (array := gathered([self._contents.findings], parsed(path), dimensions, {"description": text}))
         }

@@ -1,12 +1,9 @@
 """The results' details, and the swept values, as labelled arrays."""
 
 import json
-import re
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,12 +13,10 @@ from rtframe.base.arrays import Integers
 from rtframe.base.errors import StudyError, describe
 from rtframe.contract.batch import Batch
 from rtframe.contract.result import Result, plain
+from rtframe.storage.arrays import Array, Dimensions, Path, blank, free_name, gathered, name_of, parsed
 from rtframe.storage.contents import CaseContents, Labels
 from rtframe.storage.documents import Plugins
 from rtframe.storage.labels import Label, column_label, common
-
-Path = tuple[tuple[str, bool], ...]
-"""Each step is a key, or else a dimension to run along."""
 
 _NOT_THE_METHODS = ("design", "survey", "choices", "highlights", "reassessed")
 _MOST_MEMBERS = 40
@@ -32,46 +27,6 @@ _OF_ANY_METHOD: dict[str, Label] = {
         for key in ("mean", "std", "min", "max", "count")
     },
 }
-
-
-@dataclass(frozen=True)
-class Array:
-    dimensions: tuple[str, ...]
-    rows: Integers
-    """The entries that have it, in order. `values` has a row for each of them, and then the `dimensions`."""
-    values: NDArray[Any]
-    label: Label
-
-
-class Dimensions:
-    """Each runs over names, or is numbered from 1."""
-
-    def __init__(self) -> None:
-        self.names: dict[str, dict[str, int]] = {"end": {"lower": 0, "upper": 1}}
-        self.sizes: dict[str, int] = {"end": 2}
-
-    def places(self, dimension: str, node: Mapping[str, Any] | Sequence[Any]) -> Sequence[int]:
-        names = self.names.setdefault(dimension, {})
-        places = [names.setdefault(key, len(names)) for key in node] if isinstance(node, dict) else range(len(node))
-        self.sizes[dimension] = max(self.sizes.get(dimension, 0), len(node), len(names))
-        return places
-
-    def coordinate(self, dimension: str) -> NDArray[Any]:
-        names, numbers = list(self.names.get(dimension, ())), np.arange(1, self.sizes[dimension] + 1)
-        return np.array([*names, *map(str, numbers[len(names) :])], object) if names else numbers
-
-    def filled(self, array: Array) -> NDArray[Any]:
-        """Its values, padded to the sizes that other arrays have given its dimensions."""
-        shape = (len(array.rows), *(self.sizes[name] for name in array.dimensions))
-        if shape == array.values.shape:
-            return array.values
-        values = blank(shape, array.values.dtype)
-        values[tuple(map(slice, array.values.shape))] = array.values
-        return values
-
-
-def blank(shape: Sequence[int], dtype: Any) -> NDArray[Any]:
-    return np.full(shape, "" if np.dtype(dtype).hasobject else np.nan, dtype)
 
 
 def detail_arrays(
@@ -87,7 +42,7 @@ def detail_arrays(
     shared = common(labels)
     for path, label in (_OF_ANY_METHOD | shared["details"]).items():
         paths[parsed(path)] = label
-    described = set(map(_name, paths))
+    described = set(map(name_of, paths))
     for number, case in enumerate(cases):
         for result in case.results or ():
             derived = _derived(case, result, plugins) if labels[number]["derives"] else {}
@@ -99,14 +54,14 @@ def detail_arrays(
                     for steps in (
                         () if key in _NOT_THE_METHODS else _inferred(((key, False),), value, shared["variables"])
                     ):
-                        if _name(steps) not in described:
+                        if name_of(steps) not in described:
                             paths[steps] = {}
     arrays: dict[str, Array] = {}
     for steps, own in paths.items():
-        if array := gathered(entries, steps, dimensions, {"description": _name(steps), **own}):
-            arrays[free_name(_name(steps), arrays)] = array
+        if array := gathered(entries, steps, dimensions, {"description": name_of(steps), **own}):
+            arrays[free_name(name_of(steps), arrays)] = array
             if array.label.get("unit") == "evaluation":
-                stem = _name(steps).rpartition(".")[0] or _name(steps)
+                stem = name_of(steps).rpartition(".")[0] or name_of(steps)
                 for name, each in _responses_at(array, np.array(owners), rows_of, shared).items():
                     arrays[free_name(f"{stem}.{name}", arrays)] = each
     return arrays
@@ -122,27 +77,13 @@ def _derived(case: CaseContents, result: Result, plugins: Plugins) -> Mapping[st
     return {}
 
 
-def parsed(path: str) -> Path:
-    return tuple((along or key, bool(along)) for along, key in re.findall(r"\[([^]]+)]|([^.[]+)", path))
-
-
-def _name(path: Path) -> str:
-    return ".".join(step for step, along in path if not along)
-
-
-def free_name(name: str, taken: Collection[str]) -> str:
-    while name in taken:
-        name += "_"
-    return name
-
-
 def _inferred(path: Path, value: Any, variables: Collection[str]) -> Iterator[Path]:
     """What a method has not described is laid out by its shape, as the text view does it."""
     if isinstance(value, int | float):
         yield path
     elif isinstance(value, list) and _are_numbers(value):
         is_pair = len(value) == 2 and path[-1][0].endswith(("_interval", "_bounds"))
-        yield (*path, ("end" if is_pair else f"{_name(path)}.item", True))
+        yield (*path, ("end" if is_pair else f"{name_of(path)}.item", True))
     elif isinstance(value, dict) and _are_numbers(value.values()) and not value.keys().isdisjoint(variables):
         yield (*path, ("variable", True))
     elif isinstance(value, dict) and len(path) == 1 and len(value) <= _MOST_MEMBERS:
@@ -152,28 +93,6 @@ def _inferred(path: Path, value: Any, variables: Collection[str]) -> Iterator[Pa
 
 def _are_numbers(values: Collection[Any]) -> bool:
     return all(each is None or isinstance(each, int | float) for each in values)
-
-
-def gathered(entries: Sequence[Any], path: Path, dimensions: Dimensions, label: Label) -> Array | None:
-    """The values at one path of JSON data, or None if it has none. All the entries take each step together."""
-    nodes, index = list(entries), [np.arange(len(entries))]
-    for step, along in path:
-        if not along:
-            nodes = [node.get(step) if isinstance(node, dict) else None for node in nodes]
-            continue
-        lists = [node if isinstance(node, dict | list) else () for node in nodes]
-        places = np.fromiter(chain.from_iterable(dimensions.places(step, each) for each in lists if each), np.int64)
-        index = [*np.repeat(index, list(map(len, lists)), axis=1), places]
-        nodes = [item for each in lists for item in (each.values() if isinstance(each, dict) else each)]
-    known = [place for place, node in enumerate(nodes) if isinstance(node, int | float | str)]
-    if not known:
-        return None
-    leaves, (owners, *places_along) = [nodes[place] for place in known], (each[known] for each in index)
-    rows, owners = np.unique(owners, return_inverse=True)
-    is_text = any(isinstance(leaf, str) for leaf in leaves)
-    values = blank((len(rows), *(each.max() + 1 for each in places_along)), object if is_text else float)
-    values[owners, *places_along] = list(map(str, leaves)) if is_text else leaves
-    return Array(tuple(step for step, along in path if along), rows, values, label)
 
 
 def _responses_at(

@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtframe.contract.batch import TABLES
+from rtframe.storage.arrays import Array, Dimensions, free_name
 from rtframe.storage.contents import CaseContents, Contents, Labels
-from rtframe.storage.details import Array, Dimensions, detail_arrays, free_name, swept_arrays
+from rtframe.storage.details import detail_arrays, swept_arrays
 from rtframe.storage.documents import Plugins
 from rtframe.storage.hdf5_file import escaped, storable, texts
 from rtframe.storage.labels import Label, attributes, case_labels, column_label, common

@@ -47,12 +47,23 @@ def add_labels(contents: Contents, problems: Sequence[Problem]) -> None:
 
 def case_labels(contents: Contents, plugins: Plugins) -> list[Labels]:
     """For each case; where an older file has none, what its tables and the installed plugins say."""
-    found = [contents.labels if case.labels is None else case.labels for case in contents.cases]
+    found = [_inherited(contents.labels, case) if case.labels is None else case.labels for case in contents.cases]
     if all(found):
         return found
     recovered = [_recovered(*pair, plugins) for pair in zip(contents.own_cases, _documents(contents), strict=True)]
     recovered += [common(recovered)] * (len(found) - len(recovered))
     return [own or other for own, other in zip(found, recovered, strict=True)]
+
+
+def _inherited(labels: Labels, case: CaseContents) -> Labels:
+    """Its options may be others."""
+    own = _choices_in(case)
+    return {**labels, "choices": own} if labels and case.results and own != labels["choices"] else labels
+
+
+def _choices_in(case: CaseContents) -> Mapping[str, Sequence[str]]:
+    found = case.results[0].details.get("choices") if case.results else None
+    return found if isinstance(found, Mapping) else {}
 
 
 def _documents(contents: Contents) -> list[Document]:
@@ -72,9 +83,7 @@ def _recovered(case: CaseContents, document: Document, plugins: Plugins) -> Labe
     method = None
     with suppress(StudyError):
         method = plugins.method(case)
-    choices = case.results[0].details.get("choices") if case.results else None
-    choices = choices if isinstance(choices, Mapping) else {}
-    given = _given(document)
+    given, choices = _given(document), _choices_in(case)
     variables = {name: given.get(name, {}) for name in [*given, *choices, *(method.controls() if method else ())]}
     models: dict[str, _Wired] = {}
     for name, table in document.get("models", {}).items():

@@ -21,6 +21,7 @@ DETAILS = {
     "allowed_loss": Quantity("the loss at which the limit state is reached"),
     "curves.age[age_step]": Quantity("age", "years", dimension="age_step"),
     "curves.mean_loss[age_step]": Quantity("mean loss of capacity"),
+    "curves.capacity[age_step]": Quantity("mean capacity, in the unit of its response"),
     "curves.pf[age_step]": Quantity("probability of failing by this age, with no repair"),
     "curves.pf_lower[age_step]": Quantity("lower end of that probability's 95 % interval"),
     "curves.pf_upper[age_step]": Quantity("upper end of that probability's 95 % interval"),

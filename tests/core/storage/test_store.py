@@ -128,6 +128,8 @@ def test_every_path_is_specified(folder):
     with h5py.File("out.h5") as file:
         file.visit(paths.append)
         names = [*file.attrs, *(path.rpartition("/")[2] for path in paths if path.count("/") < 2)]
+        # The study and its method name these.
+        names = [name for name in names if name not in (*file["details"], *file["sweep"])]
     assert len(names) > 35 and [name for name in names if not re.search(f"[`/]{name}[`/]", page)] == []
 
 

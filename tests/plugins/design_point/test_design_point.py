@@ -14,7 +14,7 @@ from scipy.special import gamma
 import rtframe
 from methods import TEXTBOOK, solve, tail
 from reliability_problems import BY_NAME
-from support import ROOT, python_model
+from support import ROOT, STANDARD, python_model, tables
 
 # Published by Andarvareh (MSc thesis, Shahrood University) for FRP-wrapped columns.
 COLUMNS = list(csv.DictReader((ROOT / "tests/fixtures/column_beta.csv").read_text().splitlines()))
@@ -42,6 +42,30 @@ def test_the_textbook_case(method):
     assert result.details["design_point"] == pytest.approx({"R": 168.5, "Q": 168.5}, abs=0.1)
     assert result.details["partial_factors"] == pytest.approx({"R": 0.8425, "Q": 1.685}, abs=0.001)
     assert not result.warnings
+    marginals = {"R": stats.lognorm(math.log(1.01) ** 0.5, scale=200 / 1.01**0.5), "Q": stats.gumbel_r(94.599, 9.3564)}
+    alpha = {name: stats.norm.ppf(each.cdf(168.5)) / 3.763 for name, each in marginals.items()}
+    assert result.details["alpha"] == pytest.approx(alpha, abs=0.002) and alpha["R"] < 0 < alpha["Q"]
+
+
+@pytest.mark.parametrize("method", ["form", "sorm"])
+@pytest.mark.parametrize("margin", [1.5, 0, -1])
+def test_alpha_is_negative_for_a_resistance_whatever_the_sign_of_beta(method, margin):
+    variables = {
+        "R": {"dist": "normal", "mean": 2 + margin, "std": 0.3},
+        "S": {"dist": "normal", "mean": 2, "std": 0.4},
+    }
+    result = solve(method, "R - S", variables)
+    assert result.beta == pytest.approx(margin / 0.5, abs=1e-4)
+    assert result.details["alpha"] == pytest.approx({"R": -0.6, "S": 0.8}, abs=1e-4)
+
+
+def test_alpha_of_correlated_variables_is_in_the_independent_space():
+    """With the symmetric root [[0.8, 0.6], [0.6, 0.8]] of this correlation, x = 0.8 u_x + 0.6 u_y."""
+    variables = dict.fromkeys("xy", STANDARD)
+    study = tables("3 - x", variables=variables, correlations=[{"between": ["x", "y"], "rho": 0.96}])
+    (result,) = rtframe.run(study | {"analysis": {"method": "form"}})
+    assert result.details["alpha"] == pytest.approx({"x": 0.8, "y": 0.6}, abs=1e-4)
+    assert result.details["importance_factors"] == pytest.approx({"x": 1, "y": 0}, abs=1e-4)
 
 
 @pytest.mark.slow

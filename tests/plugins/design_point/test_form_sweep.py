@@ -49,6 +49,7 @@ def test_a_sweep_of_planes_has_its_closed_form():
         beta = (2 * c - 2) / 0.5
         assert result.beta == pytest.approx(beta, abs=1e-6)
         assert result.details["importance_factors"] == pytest.approx({"r": 0.36, "s": 0.64})
+        assert result.details["alpha"] == pytest.approx({"r": -0.6, "s": 0.8})
         assert result.details["dbeta_dmean"] == pytest.approx({"r": 2, "s": -2})
         assert result.details["dbeta_dstd"] == pytest.approx({"r": -beta * 0.3 / 0.25, "s": -beta * 0.4 / 0.25})
 
