@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtframe.base.arrays import Integers
-from rtframe.storage.labels import Label
+from rtframe.storage.labels import ROW_DIMENSIONS, Label
 
 Path = tuple[tuple[str, bool], ...]
 """Each step is a key, or else a dimension to run along."""
@@ -64,7 +64,8 @@ def blank(shape: Sequence[int], dtype: Any) -> NDArray[Any]:
 
 
 def parsed(path: str) -> Path:
-    return tuple((along or key, bool(along)) for along, key in re.findall(r"\[([^]]+)]|([^.[]+)", path))
+    steps = re.findall(r"\[([^]]+)]|([^.[]+)", path)
+    return tuple((free_name(along, ROW_DIMENSIONS) if along else key, bool(along)) for along, key in steps)
 
 
 def name_of(path: Path) -> str:

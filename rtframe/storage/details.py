@@ -18,7 +18,7 @@ from rtframe.storage.contents import CaseContents, Labels
 from rtframe.storage.documents import Plugins
 from rtframe.storage.labels import Label, column_label, common
 
-_NOT_THE_METHODS = ("design", "survey", "choices", "highlights", "reassessed")
+_NOT_THE_METHODS = ("design", "survey", "choices", "highlights", "reassessed", "responses")
 _MOST_MEMBERS = 40
 _OF_ANY_METHOD: dict[str, Label] = {
     "beta_interval[end]": {"description": "95 % interval of beta"},
@@ -37,25 +37,15 @@ def detail_arrays(
     plugins: Plugins,
 ) -> dict[str, Array]:
     """By name. The entries are the results of these cases, in order."""
-    entries, owners, paths = [], [], dict[Path, Label]()
-    seen: set[Any] = set()
-    shared = common(labels)
-    for path, label in (_OF_ANY_METHOD | shared["details"]).items():
-        paths[parsed(path)] = label
-    described = set(map(name_of, paths))
+    shared, entries, owners = common(labels), [], []
     for number, case in enumerate(cases):
         for result in case.results or ():
             derived = _derived(case, result, plugins) if labels[number]["derives"] else {}
             entries.append({**result.details, **derived, "responses": result.responses})
             owners.append(number)
-            for key, value in result.details.items():
-                if (shape := (key, tuple(value) if isinstance(value, dict) else type(value))) not in seen:
-                    seen.add(shape)
-                    for steps in (
-                        () if key in _NOT_THE_METHODS else _inferred(((key, False),), value, shared["variables"])
-                    ):
-                        if name_of(steps) not in described:
-                            paths[steps] = {}
+    paths = {parsed(path): label for path, label in (_OF_ANY_METHOD | shared["details"]).items()}
+    described = set(map(name_of, paths))
+    paths |= {path: {} for path in _paths_in(entries, shared["variables"]) if name_of(path) not in described}
     arrays: dict[str, Array] = {}
     for steps, own in paths.items():
         if array := gathered(entries, steps, dimensions, {"description": name_of(steps), **own}):
@@ -75,6 +65,17 @@ def _derived(case: CaseContents, result: Result, plugins: Plugins) -> Mapping[st
     except Exception as error:
         warnings.warn(f"some arrays of {case.method} are left out: it raised {describe(error)}", stacklevel=1)
     return {}
+
+
+def _paths_in(entries: Sequence[Mapping[str, Any]], variables: Collection[str]) -> Iterator[Path]:
+    """A sweep's results are mostly alike, so each key is looked at once for each shape that it has."""
+    seen: set[Any] = set()
+    for entry in entries:
+        for key, value in entry.items():
+            shape = key, tuple(value) if isinstance(value, dict) else type(value)
+            if value not in (None, []) and shape not in seen and key and key not in _NOT_THE_METHODS:
+                seen.add(shape)
+                yield from _inferred(((key, False),), value, variables)
 
 
 def _inferred(path: Path, value: Any, variables: Collection[str]) -> Iterator[Path]:

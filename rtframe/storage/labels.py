@@ -26,6 +26,8 @@ from rtframe.study.paths import Document
 Label = Mapping[str, str]
 _Wired = tuple[Signature, Mapping[str, Expression]]
 _STUDY_KEYS = ("unit", "description")
+ROW_DIMENSIONS = ("case", "result", "limit_state", "evaluation", "sample", "block")
+"""A plugin's dimension of such a name gets a _ after it."""
 
 
 def add_labels(contents: Contents, problems: Sequence[Problem]) -> None:
@@ -192,6 +194,7 @@ def column_label(labels: Labels, table: str, name: str) -> Label:
         "dimension": f"{name}.item",
         **(labels["responses"].get(model) or {}).get(response, {}),
     }
+    label["dimension"] += "_" * (label["dimension"] in (*ROW_DIMENSIONS, "end", "variable", "response"))
     return label | {"description": f"lower bound of {label['description']}"} if table == "at_least" else label
 
 

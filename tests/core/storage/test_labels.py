@@ -10,6 +10,8 @@ import h5py
 import numpy as np
 import pytest
 import xarray
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from labelled_runs import RECORDS, TOWERS, plugin, scan, tower  # noqa: F401
 from scipy import stats
 from stored_runs import assert_same_file, run_into_journal
@@ -162,6 +164,29 @@ def test_a_method_that_fails_to_derive_loses_no_work():
     with pytest.warns(UserWarning, match="arrays of scan are left out.*ZeroDivisionError"):
         rtframe.run(scan(faulty=True), "out.h5")
     assert len(rtframe.load("out.h5").samples()) == 3 and "details/scan.g" in labels_in("out.h5")
+
+
+NAMES = st.sampled_from(["", ".", "x", "a/b", "pf", "case", "end", "p_interval", "\0", "\ud800", "x.item", "study"])
+LEAVES = st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False, allow_infinity=False) | NAMES
+JSON = st.recursive(LEAVES, lambda inner: st.lists(inner, max_size=3) | st.dictionaries(NAMES, inner), max_leaves=8)
+
+
+def test_no_details_keep_a_file_from_being_written():
+    rtframe.run(scan(), "out.h5")
+    contents = read(Path("out.h5"))
+    case = contents.cases[0]
+    case.labels = {**case.labels, "derives": False}
+
+    @settings(max_examples=300)
+    @given(st.lists(st.dictionaries(NAMES | st.just("scan"), JSON), min_size=2, max_size=2))
+    def check(both):
+        both = [{key: value for key, value in each.items() if key not in ("pf", "case")} for each in both]
+        case.results = tuple(replace(result, details=each) for result, each in zip(case.results, both, strict=True))
+        write("out.h5", contents)
+        results = rtframe.load("out.h5")
+        assert [result.details for result in results] == both and results.to_xarray().sizes["limit_state"] == 2
+
+    check()
 
 
 def test_fragility_hazard_and_ida_curves():
