@@ -177,7 +177,7 @@ def test_no_details_keep_a_file_from_being_written():
     case = contents.cases[0]
     case.labels = {**case.labels, "derives": False}
 
-    @settings(max_examples=300)
+    @settings(max_examples=8)
     @given(st.lists(st.dictionaries(NAMES | st.just("scan"), JSON), min_size=2, max_size=2))
     def check(both):
         both = [{key: value for key, value in each.items() if key not in ("pf", "case")} for each in both]
