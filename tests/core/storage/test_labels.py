@@ -171,6 +171,7 @@ LEAVES = st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False, 
 JSON = st.recursive(LEAVES, lambda inner: st.lists(inner, max_size=3) | st.dictionaries(NAMES, inner), max_leaves=8)
 
 
+@pytest.mark.slow
 def test_no_details_keep_a_file_from_being_written():
     rtframe.run(scan(), "out.h5")
     contents = read(Path("out.h5"))
