@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from rtframe.api import load as load
     from rtframe.api import replay as replay
     from rtframe.api import run as run
+    from rtframe.api.results import Results as Results
     from rtframe.base.arrays import Flags as Flags
     from rtframe.base.arrays import Floats as Floats
     from rtframe.base.arrays import Integers as Integers
@@ -49,7 +50,6 @@ if TYPE_CHECKING:
     from rtframe.probability.distribution import Statistic as Statistic
     from rtframe.report.views.case_names import case_names as case_names
     from rtframe.report.views.text import text_table as text_table
-    from rtframe.results.results import Results as Results
     from rtframe.study.study import Study as Study
 
 # Loaded on first use, so that `rtframe --help` and child processes start quickly.
@@ -75,7 +75,7 @@ _MODULES = {
     "probability.distribution": "Distribution Statistic",
     "report.views.case_names": "case_names",
     "report.views.text": "text_table",
-    "results.results": "Results",
+    "api.results": "Results",
     "study.study": "Study",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}

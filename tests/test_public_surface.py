@@ -16,13 +16,21 @@ import rtframe
 import rtframe.testing
 import rtframe_models.design_codes
 import rtframe_models.sections
+import rtframe_plugins.fitting
 import rtframe_records
 from rtframe.contract import hooks
 from rtframe.study import spec
 from support import ROOT
 
 PINNED = ROOT / "tests/fixtures/public_surface.json"
-MODULES = (rtframe, rtframe.testing, rtframe_records, rtframe_models.sections, rtframe_models.design_codes)
+MODULES = (
+    rtframe,
+    rtframe_plugins.fitting,
+    rtframe.testing,
+    rtframe_records,
+    rtframe_models.sections,
+    rtframe_models.design_codes,
+)
 
 
 def parameters(function):

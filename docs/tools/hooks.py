@@ -137,4 +137,7 @@ def _page_of(path: Path) -> str:
         text = path.read_text(encoding="utf-8")
     except UnicodeDecodeError:
         return f"{title}This file is not text.\n"
+    if path.suffix == ".ipynb":
+        cells = [(cell["cell_type"], "".join(cell["source"])) for cell in json.loads(text)["cells"]]
+        return "\n\n".join(f"```python\n{source}\n```" if kind == "code" else source for kind, source in cells)
     return text if path.suffix == ".md" else f"{title}`````{path.suffix[1:] or 'text'}\n{text.rstrip()}\n`````\n"

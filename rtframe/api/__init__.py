@@ -1,5 +1,6 @@
 """Checking, running, loading and replaying studies."""
 
+import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -7,9 +8,10 @@ from typing import Any
 
 from rtframe.api.interrupts import kept_if_interrupted
 from rtframe.api.replaying import prepare
+from rtframe.api.results import Results, results_of
 from rtframe.contract.batch import Batch
 from rtframe.contract.registry import Registry
-from rtframe.results.results import Results, Source
+from rtframe.results.source import Source
 from rtframe.scheduling.launch import Options, launch
 from rtframe.study.plan import make_plan
 from rtframe.study.study import Study, from_tables
@@ -24,7 +26,11 @@ def check(study: StudyLike) -> None:
 
 def load(path: str | PathLike[str]) -> Results:
     """The results in a file, even one whose run is still going or was killed. No code of the study runs."""
-    return Source.load(Path(path))
+    source = Source.read(Path(path))
+    # A script has no other way to hear of it.
+    if damage := source.contents.damage:
+        warnings.warn(f"{damage.text}; resume the run to evaluate what is missing", stacklevel=2)
+    return results_of(source)
 
 
 def replay(
@@ -67,7 +73,8 @@ def run(
         None if output is None else Path(output), workers, resume, overwrite, retry_unresolved, progress, comm
     )
     with kept_if_interrupted(options) as used:
-        return launch(lambda: as_study(study), used)
+        source = launch(lambda: as_study(study), used)
+    return results_of(source if used is options else Source(source.contents, None))
 
 
 def as_study(study: StudyLike) -> Study:

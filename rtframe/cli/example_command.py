@@ -13,7 +13,7 @@ from rtframe.contract.hooks import hookimpl
 from rtframe.report.views.text import text_table
 
 FOLDER = "examples"
-_SUFFIXES = (".toml", ".py", ".tcl", ".csv", ".inp", ".slurm")
+_SUFFIXES = (".toml", ".py", ".tcl", ".csv", ".inp", ".slurm", ".ipynb")
 
 
 @hookimpl
@@ -53,7 +53,7 @@ def _examples(home: Path) -> dict[str, list[Path]]:
     """Each folder and each study, with the files that it names, and those of a study's name; then any other file."""
     loose = sorted(path for path in home.iterdir() if path.suffix in _SUFFIXES)
     found = {}
-    for folder in (each for each in home.iterdir() if any(each.glob("*.toml"))):
+    for folder in (each for each in home.iterdir() if any(each.glob("*.toml")) or any(each.glob("*.ipynb"))):
         text = "".join(study.read_text(encoding="utf-8") for study in folder.glob("*.toml"))
         own = sorted(path for path in folder.rglob("*") if path.suffix in _SUFFIXES)
         found[folder.name] = own + [path for path in loose if f'"../{path.name}' in text]
@@ -69,11 +69,15 @@ def _study(files: list[Path]) -> Path | None:
 
 
 def _title(files: list[Path]) -> str:
+    if files[0].suffix == ".ipynb":
+        return "Jupyter notebooks: a first analysis, and a seismic result file"
     study = _study(files)
     return str(tomllib.loads(study.read_text(encoding="utf-8"))["title"]) if study else "Counted data for `rtframe fit`"
 
 
 def _use(paths: list[Path]) -> str:
+    if paths[0].suffix == ".ipynb":
+        return f"pip install notebook && jupyter notebook {paths[0]}"
     study = _study(paths)
     return f"rtframe run {study} -o {study.stem}.h5" if study else f"rtframe fit {paths[0]} --counts"
 

@@ -23,13 +23,14 @@ def merge(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace OUT.h5.")] = False,
 ) -> None:
     """Join the runs of one study from separate jobs: other cases, or other seeds."""
+    from rtframe.api.results import results_of
     from rtframe.cli.results_view import results_text, say_warnings
     from rtframe.results.merging.files import merge_files
-    from rtframe.results.results import Source
+    from rtframe.results.source import Source
 
     with claim_stdout() as stdout:
         contents, warnings = merge_files(files, output, overwrite)
-        results = Source(contents, output).results()
+        results = results_of(Source(contents, output))
         stdout.write(results_text(results))
     say_warnings(results)
     for line in warnings:

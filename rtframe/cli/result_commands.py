@@ -14,7 +14,7 @@ from rtframe.contract.hooks import hookimpl
 from rtframe.report.views.text import block_text
 
 if TYPE_CHECKING:
-    from rtframe.results.results import Source
+    from rtframe.results.source import Source
 
 MOST_UNRESOLVED = 10
 
@@ -36,6 +36,7 @@ def rtframe_commands() -> dict[str, Callable[..., None]]:
 
 def show(file: ResultFile, settings: Limits = None, as_json: AsJson = False) -> None:
     """Print the results in a file, even while its run goes on."""
+    from rtframe.api.results import results_of
     from rtframe.cli.results_view import results_text, say_warnings
     from rtframe.report.views.evaluations import unfinished_blocks, unresolved_blocks
     from rtframe.results.progress import unfinished_cases
@@ -43,7 +44,7 @@ def show(file: ResultFile, settings: Limits = None, as_json: AsJson = False) -> 
     source = _open(file, settings, evaluations=False)
     if not source.contents.finished and not settings:
         source = _open(file, settings, evaluations=True)
-    results = source.results()
+    results = results_of(source)
     unfinished = [] if results.finished else unfinished_cases(source.archive)
     with claim_stdout() as stdout:
         if as_json:
@@ -67,15 +68,12 @@ def report(
     settings: Limits = None,
 ) -> None:
     """Write the results in a file as one HTML page, with plots."""
-    from rtframe.files.saving import replacing, require_suffix
-    from rtframe.report.page import page_of
+    from rtframe.api.results import results_of
+    from rtframe.report.page import write_page
 
     output = output or file.parent / f"{file.stem}.html"
-    require_suffix(output, "report", (".html", ".htm"))
     source = _open(file, settings, evaluations=True)
-    page, faults = page_of(source, file.name)
-    with replacing(output, "report") as stream:
-        stream.write(page)
+    faults = write_page(source, results_of(source), output)
     _say_state(source)
     for line in faults:
         say(f"warning: {line}")
@@ -97,14 +95,15 @@ def export(
     ] = None,
 ) -> None:
     """Write the results in a file, its samples, or a table for another program, as CSV."""
+    from rtframe.api.results import results_of
     from rtframe.files.saving import replacing, require_suffix
-    from rtframe.results.results import TABLES
+    from rtframe.results.source import TABLES
     from rtframe.results.tables import write_csv
 
     if output:
         require_suffix(output, "table", (".csv", ".txt"))
     source = _open(file, settings, evaluations=table == "samples" or table not in TABLES)
-    made = source.export(table, _picked(pick or []))
+    made = source.export(table, _picked(pick or []), results_of(source))
     with replacing(output, "table") if output else claim_stdout("utf-8") as stream:
         write_csv(made.columns, stream)
     _say_state(source)
@@ -134,7 +133,7 @@ def _picked(texts: list[str]) -> dict[str, Any]:
 
 def _open(file: Path, settings: list[str] | None, evaluations: bool) -> "Source":
     from rtframe.results.criteria import CHANGEABLE
-    from rtframe.results.results import Source
+    from rtframe.results.source import Source
 
     changes: dict[str, dict[str, Any]] = {}
     for path, value in parsed_settings(settings):

@@ -15,7 +15,7 @@ from rtframe.cli.terminal import claim_stdout, echo, say
 from rtframe.evaluation.environment import is_first_rank
 
 if TYPE_CHECKING:
-    from rtframe.results.results import Results
+    from rtframe.api.results import Results
 
 FAILED, BAD_INPUT, DOUBTFUL = 1, 2, 3
 
@@ -41,13 +41,14 @@ def run(
     _clear(status_file, output)
     try:
         with claim_stdout() as stdout:
+            from rtframe.api.results import results_of
             from rtframe.scheduling import world
             from rtframe.scheduling.launch import Options, launch
 
             world.job.is_command = True
             options = Options(output, workers, resume, overwrite, retry_unresolved, progress=True)
             try:
-                results = launch(lambda: read_study(study, settings), options)
+                results = results_of(launch(lambda: read_study(study, settings), options))
             except world.RankError as error:
                 ending, speaks = "stopped" if error.stopped else "failed", True
                 echo(f"error: {error}", error=True)

@@ -87,5 +87,5 @@ def rtframe_summaries(results: Any) -> Iterable[Summary]:  # type: ignore[empty-
 
 
 @hookspec
-def rtframe_observer(show_progress: bool) -> Observer | None:
-    """A new observer for a run that is starting. `show_progress` says whether the user wants terminal output."""
+def rtframe_observer(show_progress: bool | None) -> Observer | None:
+    """A new observer for a run that is starting. `show_progress` is the user's wish, or None if none was given."""

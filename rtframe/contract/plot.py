@@ -30,6 +30,10 @@ class Plot:
         with drawn(self, {}) as figure:
             return figure
 
+    def _repr_png_(self) -> bytes:
+        image: bytes = self.figure()._repr_png_()  # type: ignore[attr-defined]
+        return image
+
     def save(self, path: str | Path) -> None:
         """Write the figure alone, in the format that the file's ending names, such as .png, .svg or .pdf."""
         with drawn(self, {}) as figure:

@@ -57,8 +57,9 @@ class Registry:
         entries = {entry.value: entry for entry in entry_points(group="rtframe")}
         for name, entry in sorted(entries.items()):
             self._register(manager, name, entry)
-            if entry.dist is not None:
-                self.versions[entry.dist.name] = entry.dist.version
+        # Each reading of a name or a version parses the whole metadata.
+        for metadata in (dist.metadata for dist in dict.fromkeys(each.dist for each in entries.values()) if dist):
+            self.versions[metadata["Name"]] = metadata["Version"]
         return manager
 
     def _register(self, manager: pluggy.PluginManager, name: str, entry: EntryPoint) -> None:

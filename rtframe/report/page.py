@@ -1,26 +1,29 @@
 """Filling the page."""
 
 from importlib.resources import files
+from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from rtframe.base.blocks import block_html
+from rtframe.files.saving import replacing, require_suffix
 from rtframe.report.pictures import Pictures
 from rtframe.report.views.details import design_blocks, details_blocks
 from rtframe.report.views.evaluations import unfinished_blocks, unresolved_blocks
 from rtframe.report.views.results import by_case, findings_blocks, full_table, responses_blocks, sections, warning_lines
 from rtframe.results.progress import unfinished_cases
-from rtframe.results.results import Source
+from rtframe.results.source import ResultList, Source
 from rtframe.study.view import input_blocks
 
 MOST_WARNINGS, MOST_DETAILS, MOST_UNRESOLVED = 500, 200, 20
 
 
-def page_of(source: Source, file_name: str) -> tuple[str, list[str]]:
-    """And what went wrong in drawing it."""
-    contents, results, archive = source.contents, source.results(), source.archive
-    pictures = Pictures(source)
+def write_page(source: Source, results: ResultList, path: Path) -> list[str]:
+    """Gives what went wrong in drawing it."""
+    require_suffix(path, "report", (".html", ".htm"))
+    contents, archive, file_name = source.contents, source.archive, source.path.name if source.path else "Results"
+    pictures = Pictures(source, results)
     summaries, drawn, faults = pictures.of_summaries(), pictures.of_plots(), pictures.faults
     parts = []
     for methods, part in sections(results).items():
@@ -53,4 +56,6 @@ def page_of(source: Source, file_name: str) -> tuple[str, list[str]]:
         pictures=drawn,
         inputs=input_blocks(contents.study),
     )
-    return page, faults
+    with replacing(path, "report") as stream:
+        stream.write(page)
+    return faults

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, count
 from typing import TypeVar
 
 from rtframe.base.errors import describe
@@ -15,7 +16,7 @@ from rtframe.report.plots.convergence import convergence_plots
 from rtframe.report.plots.histogram import histogram_plots
 from rtframe.report.plots.overview import average_plots
 from rtframe.report.plots.sweep import sweep_plots
-from rtframe.results.results import Source
+from rtframe.results.source import ResultList, Source
 
 T = TypeVar("T")
 
@@ -32,8 +33,7 @@ class Picture:
     address: str
 
 
-def offered_plots(source: Source, registry: Registry) -> list[tuple[str, Iterable[Plot]]]:
-    results = source.results()
+def _offered_plots(source: Source, results: ResultList, registry: Registry) -> list[tuple[str, Iterable[Plot]]]:
     solved = [case.results for case in source.contents.own_cases]
     own = [
         average_plots(results.findings.get("averages", ())),
@@ -46,19 +46,38 @@ def offered_plots(source: Source, registry: Registry) -> list[tuple[str, Iterabl
 
 
 class Pictures:
-    def __init__(self, source: Source) -> None:
-        self._source, self._registry = source, Registry()
+    def __init__(self, source: Source, results: ResultList) -> None:
+        self._source, self._results, self._registry = source, results, Registry()
         self._faults: list[str] = []
 
     def of_plots(self) -> list[Picture]:
-        offers = offered_plots(self._source, self._registry)
-        return [each for plugin, offered in offers for each in self._drawn(plugin, self._listed(plugin, offered))]
+        return [each for plugin, plots in self._plots() for each in self._drawn(plugin, plots)]
 
     def of_summaries(self) -> list[tuple[Summary, list[Picture], list[Picture]]]:
         """Each summary, with its figure and its plots."""
         return [
             (each, self._drawn(plugin, [each.figure] if each.figure else []), self._drawn(plugin, each.plots))
-            for plugin, offered in self._registry.call("rtframe_summaries", results=self._source.results())
+            for plugin, each in self._summaries()
+        ]
+
+    def by_title(self) -> dict[str, Plot]:
+        """In the order of the page, and not yet drawn. A title that is taken gets a number."""
+        plots = [plot for _, each in self._summaries() for plot in (each.figure, *each.plots)]
+        plots += [plot for _, offered in self._plots() for plot in offered]
+        found: dict[str, Plot] = {}
+        for plot in (each for each in plots if isinstance(each, Plot)):
+            titles = chain([plot.title], (f"{plot.title} ({number})" for number in count(2)))
+            found[next(title for title in titles if title not in found)] = plot
+        return found
+
+    def _plots(self) -> list[tuple[str, list[Plot]]]:
+        offers = _offered_plots(self._source, self._results, self._registry)
+        return [(plugin, self._listed(plugin, offered)) for plugin, offered in offers]
+
+    def _summaries(self) -> list[tuple[str, Summary]]:
+        return [
+            (plugin, each)
+            for plugin, offered in self._registry.call("rtframe_summaries", results=self._results)
             for each in self._listed(plugin, map(_checked, offered) if isinstance(offered, Iterable) else offered)
         ]
 

@@ -9,6 +9,7 @@ from rtframe.base.errors import StudyError, located, suggest
 from rtframe.base.schema import validate
 from rtframe.contract.batch import Systems
 from rtframe.expressions.expression import Expression
+from rtframe.study.functions import EVERY_NAME, without_functions
 from rtframe.study.limits import limits_of
 from rtframe.study.paths import Document
 from rtframe.study.spec import LimitsSpec
@@ -45,7 +46,8 @@ class Criteria:
 
 
 def criteria_of(document: Document, variables: Collection[str], changes: Changes | None = None) -> Criteria:
-    spec = validate(LimitsSpec, {table: {**document[table], **(changes or {}).get(table, {})} for table in CHANGEABLE})
+    stored = document | {"limit_states": without_functions(document["limit_states"])[0]}
+    spec = validate(LimitsSpec, {table: {**stored[table], **(changes or {}).get(table, {})} for table in CHANGEABLE})
     with located("constants"):
         # A value that the method sets is stored as a variable, and takes the place of a constant of its name.
         constants = evaluate_constants({key: item for key, item in spec.constants.items() if key not in variables})
@@ -74,6 +76,9 @@ def changed_criteria(stored: Criteria, document: Document, variables: Collection
 
 
 def _user_of(constant: str, document: Document) -> str:
+    for name, table in without_functions(document["limit_states"])[1].items():
+        if {constant, EVERY_NAME} & set(table["arguments"]):
+            return f"the function of the limit state {name} takes this constant"
     models = document["models"]
     users = {"a variable": document["variables"], "a correlation": document["correlations"]}
     users |= {f"the model {name}": model.get("inputs") for name, model in models.items()}

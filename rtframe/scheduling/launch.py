@@ -15,7 +15,7 @@ from rtframe.contract.registry import Registry
 from rtframe.contract.result import Result
 from rtframe.evaluation.environment import is_first_rank
 from rtframe.evaluation.problem import Problem
-from rtframe.results.results import Results, Source
+from rtframe.results.source import Source
 from rtframe.scheduling import mpi, world
 from rtframe.scheduling.capacity import surplus_warning
 from rtframe.scheduling.dispatch import Dispatcher
@@ -39,7 +39,7 @@ class Options:
     comm: Any = None
 
 
-def launch(get_study: Callable[[], Study], options: Options) -> Results:
+def launch(get_study: Callable[[], Study], options: Options) -> Source:
     """Only rank 0 calls `get_study`, and only once the other ranks can be told of its faults."""
     if options.comm is not None and not (hasattr(options.comm, "Idup") and options.comm):
         raise StudyError("give a communicator of mpi4py that this rank is in, such as MPI.COMM_SELF", "comm")
@@ -78,7 +78,7 @@ def _coordinate(
     dispatcher: Dispatcher,
     monitor: Monitor,
     signals: StopSignals,
-) -> Results:
+) -> Source:
     registry, output = Registry(), options.output
     with signals.raising():
         study = get_study()
@@ -116,7 +116,7 @@ def _coordinate(
             systems = [problem.systems for problem in plan.problems]
             store.add_findings({"averages": averages(plan.averages, systems, as_written)})
         monitor.report_busy_share(dispatcher.busy_seconds, always=bool(surplus))
-    return Source(store.contents.without_work(), output).results()
+    return Source(store.contents.without_work(), output)
 
 
 def _check(options: Options, study: Study) -> None:

@@ -13,7 +13,7 @@ from rtframe.base.errors import RunError, StudyError, describe
 from rtframe.evaluation.clock import patience
 from rtframe.evaluation.environment import rank_variables
 from rtframe.evaluation.problem import Problem
-from rtframe.results.results import Results
+from rtframe.results.source import Source
 from rtframe.scheduling import world
 from rtframe.scheduling.mail import LONGEST_NAP, Mail
 from rtframe.scheduling.pools import Finished, Inbox, Loaded, LocalPool, WorkerProcess, WorkerThread
@@ -47,7 +47,7 @@ class _Hello:
 
 @dataclass(frozen=True)
 class _End:
-    outcome: Results | BaseException
+    outcome: Source | BaseException
 
 
 @dataclass(frozen=True)
@@ -155,12 +155,12 @@ class MpiPool(LocalPool):
                 self._faulty.update([rank] if fault else [])
         return event
 
-    def release(self, outcome: Results | BaseException, grace: float = 0.0) -> None:
+    def release(self, outcome: Source | BaseException, grace: float = 0.0) -> None:
         """Give every rank the run's results or its error, and wait until each has stopped its solver, or hangs.
 
         None is taken to hang within `grace` seconds.
         """
-        if not isinstance(outcome, Results | StudyError | RunError | KeyboardInterrupt):
+        if not isinstance(outcome, Source | StudyError | RunError | KeyboardInterrupt):
             outcome = RunError(f"rank 0 failed: {describe(outcome)}")
         self._cases = []
         self._process.discard()
@@ -199,7 +199,7 @@ class MpiPool(LocalPool):
             self._say(f"not all the {self.size} ranks have joined the run, so rank 0 works alone; {cure}")
 
 
-def serve(comm: Any, signals: StopSignals) -> Results:
+def serve(comm: Any, signals: StopSignals) -> Source:
     """The life of every rank but 0. Returns or raises as rank 0 does."""
     private = world.Joining(comm).wait_for_rank_0(signals)
     try:
@@ -220,7 +220,7 @@ class _Rank:
         self._mail, self._thread = Mail(comm, inbox), WorkerThread(comm.rank, Worker(), inbox)
         self._held, self._patience, self._lost_after = 0, patience(), RANK_0_LOST_EARLY_AFTER
 
-    def serve(self, signals: StopSignals) -> Results | BaseException:
+    def serve(self, signals: StopSignals) -> Source | BaseException:
         mail, stopping = self._mail, False
         mail.post([0], _Hello(self._rank, socket.gethostname()))
         mail.start_beating([0])

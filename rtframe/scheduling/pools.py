@@ -13,7 +13,7 @@ import cloudpickle
 from rtframe.base.errors import RunError, StudyError
 from rtframe.evaluation.child import Child, ChildDied
 from rtframe.evaluation.problem import Problem
-from rtframe.results.results import Results
+from rtframe.results.source import Source
 from rtframe.scheduling.tasks import Attempt, Task
 from rtframe.scheduling.worker import Cases, Worker
 
@@ -164,7 +164,7 @@ class LocalPool:
         """The next event, or None."""
         return next_event(self.inbox, timeout)
 
-    def release(self, outcome: Results | BaseException, grace: float = 0.0) -> None:
+    def release(self, outcome: Source | BaseException, grace: float = 0.0) -> None:
         """The last call of a run, for workers that outlive `close`."""
 
     def close(self) -> None:

@@ -7,10 +7,13 @@ import time
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
-from importlib.metadata import version
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
+
+import h5py
+import numpy as np
+import scipy
 
 from rtframe.base.errors import RunError, StudyError, located
 from rtframe.contract.batch import Batch
@@ -187,7 +190,7 @@ class FileStore(Store):
         try:
             if self._has_work:
                 with self._writing():
-                    self._replace_file()
+                    replace_file(self._path, self.contents)
             else:
                 # It would only stand in the way of the next attempt.
                 self._journal.close(remove=True)
@@ -203,29 +206,11 @@ class FileStore(Store):
     def _snapshot(self) -> None:
         """Move the journal's work into the file. A kill between the steps leaves a journal that no longer matches."""
         started = time.monotonic()
-        self._replace_file()
+        replace_file(self._path, self.contents)
         self._journal.restart(self.contents.journal_id)
         now = time.monotonic()
         self._next_sync = now + SECONDS_BETWEEN_SYNCS
         self._next_snapshot = now + max(SECONDS_BETWEEN_SNAPSHOTS, 200 * (now - started))
-
-    def _replace_file(self) -> None:
-        partial = self._path.with_name(self._path.name + ".partial")
-        self.contents.journal_id = uuid.uuid4().hex
-        try:
-            with partial.open("w+b") as stream:
-                hdf5.write(stream, self.contents)
-                stream.flush()
-                os.fsync(stream.fileno())
-            partial.replace(self._path)
-        finally:
-            partial.unlink(missing_ok=True)
-        with contextlib.suppress(OSError):
-            folder = os.open(self._path.parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
@@ -235,6 +220,30 @@ class FileStore(Store):
         except OSError as error:
             cure = "what was stored is safe; make room, then continue with --resume"
             raise RunError(f"{self._name}: cannot write ({_cause(error)}); {cure}") from None
+
+
+def partial_of(path: Path) -> Path:
+    return path.with_name(path.name + ".partial")
+
+
+def replace_file(path: Path, contents: Contents) -> None:
+    """Whole or not at all. No earlier journal continues the new file."""
+    partial = partial_of(path)
+    contents.journal_id = uuid.uuid4().hex
+    try:
+        with partial.open("w+b") as stream:
+            hdf5.write(stream, contents)
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+    with contextlib.suppress(OSError):
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
 
 
 def read(path: Path, evaluations: bool = True, lazily: bool = False) -> Contents:
@@ -252,7 +261,7 @@ def _cause(error: OSError) -> str:
 
 
 def _describe(plan: Plan) -> Contents:
-    versions = {"python": platform.python_version(), **{name: version(name) for name in ("numpy", "scipy", "h5py")}}
+    versions = {"python": platform.python_version(), **{each.__name__: each.__version__ for each in (np, scipy, h5py)}}
     versions |= plan.plugin_versions
     cases = [_describe_case(problem) for problem in plan.problems]
     created = datetime.now(UTC).isoformat(timespec="seconds")

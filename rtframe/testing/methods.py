@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from rtframe.api import StudyLike, as_study, run
+from rtframe.api.results import Results
 from rtframe.base.errors import StudyError
 from rtframe.contract.registry import Registry
 from rtframe.contract.result import Result
-from rtframe.results.results import Results
 from rtframe.study.plan import make_plan
 from rtframe.study.study import Study
 from rtframe.testing.demands import require, require_described, require_storable

@@ -14,12 +14,12 @@ from rtframe.report.plots.marks import LEGEND, add_legend, add_probabilities, ma
 from rtframe.report.plots.overview import overview_plots
 from rtframe.report.views.case_names import case_names, short_names, varying
 from rtframe.report.views.results import sections
-from rtframe.results.results import Results
+from rtframe.results.source import ResultList
 
 PANELS_ACROSS, MOST_PANELS, MOST_LINES = 3, 12, 10
 
 
-def sweep_plots(results: Results) -> Iterator[Plot]:
+def sweep_plots(results: ResultList) -> Iterator[Plot]:
     for methods, part in sections(results).items():
         if all(result.pf is None for result in part):
             continue

@@ -6,19 +6,36 @@ from itertools import groupby
 from rtframe.base.blocks import Block, Grid, number
 from rtframe.contract.result import Result
 from rtframe.report.views.case_names import label, short_names, shown
+from rtframe.report.views.details import design_blocks, details_blocks
 from rtframe.report.views.estimates import estimate
 from rtframe.report.views.findings import averages_blocks, calibration_blocks, calibration_warnings
-from rtframe.results.results import Results
+from rtframe.results.source import ResultList
 from rtframe.study.paths import flattened
 
 # A warning that more cases share is given once.
 MOST_REPEATS = 3
+MOST_WARNINGS, MOST_ROWS, MOST_DETAILS = 30, 200, 8
 STATISTICS = ("mean", "std", "min", "max")
 
 Cases = Sequence[Sequence[Result]]
 
 
-def sections(results: Results) -> dict[str, list[Result]]:
+def overview_blocks(results: ResultList) -> list[Block]:
+    """As much as a terminal or a notebook can show."""
+    blocks, parts = [], sections(results)
+    for methods, part in parts.items():
+        cases = by_case(part)
+        blocks.append(Block([f"{results.title} ({methods})" if results.title else methods]))
+        if len(part) > MOST_ROWS and min(map(len, cases)) > 1 and len(cases) > 1:
+            blocks.append(beta_grid(cases))
+        else:
+            blocks += [full_table(cases), *responses_blocks(cases) * (len(parts) == 1)]
+            blocks += details_blocks(part, MOST_DETAILS)
+        blocks += design_blocks(part[0]) * (len(cases) == 1)
+    return blocks + findings_blocks(results)
+
+
+def sections(results: ResultList) -> dict[str, list[Result]]:
     """By their methods. Methods that answer the same limit states stay together, to be compared."""
     answered: dict[str, set[str]] = {}
     for result in results:
@@ -34,12 +51,12 @@ def by_case(results: Sequence[Result]) -> Cases:
     return [list(group) for _, group in groupby(results, lambda result: result.case)]
 
 
-def findings_blocks(results: Results) -> list[Block]:
+def findings_blocks(results: ResultList) -> list[Block]:
     averages, calibration = (results.findings.get(key, ()) for key in ("averages", "calibration"))
     return averages_blocks(averages) + calibration_blocks(calibration)
 
 
-def warning_lines(results: Results, most: int) -> list[str]:
+def warning_lines(results: ResultList, most: int) -> list[str]:
     """Each warning once for a case, with the limit states that share it; those of doubtful results first."""
     sharing: dict[str, dict[str, list[Result]]] = {}
     for result in sorted(results, key=lambda result: (not result.unresolved, result.converged)):

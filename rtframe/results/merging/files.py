@@ -2,18 +2,15 @@
 
 import errno
 import fcntl
-import os
-import uuid
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from rtframe.base.errors import StudyError, located
 from rtframe.results.merging.contents import merged
-from rtframe.storage import hdf5, journal
+from rtframe.storage import journal
 from rtframe.storage.contents import Contents
-from rtframe.storage.store import read
+from rtframe.storage.store import partial_of, read, replace_file
 
 
 def merge_files(inputs: Sequence[Path], output: Path, overwrite: bool = False) -> tuple[Contents, list[str]]:
@@ -28,8 +25,10 @@ def merge_files(inputs: Sequence[Path], output: Path, overwrite: bool = False) -
     written = False
     try:
         contents, warnings = merged({str(path): _finished(path) for path in inputs})
-        contents = replace(contents, journal_id=uuid.uuid4().hex)
-        _write(contents, real, output)
+        try:
+            replace_file(real, contents)
+        except OSError as error:
+            raise _unwritable(error, output) from None
         written = True
     finally:
         lock.close(remove=written or lock.is_empty)
@@ -46,7 +45,7 @@ def _require_distinct(inputs: Sequence[Path], output: Path) -> None:
             raise StudyError(cause, file=str(path))
         seen[real] = path
     read_here = {*seen, *map(journal.path_for, seen)}
-    if read_here & {output.resolve(), _partial(output.resolve()), journal.path_for(output.resolve())}:
+    if read_here & {output.resolve(), partial_of(output.resolve()), journal.path_for(output.resolve())}:
         raise StudyError("this would replace one of the files to merge; give -o another name", file=str(output))
 
 
@@ -80,25 +79,6 @@ def _is_running(path: Path) -> bool:
         except OSError as error:
             return error.errno in (errno.EAGAIN, errno.EACCES)
     return False
-
-
-def _partial(output: Path) -> Path:
-    return output.with_name(output.name + ".partial")
-
-
-def _write(contents: Contents, real: Path, name: Path) -> None:
-    partial = _partial(real)
-    try:
-        with partial.open("w+b") as stream:
-            hdf5.write(stream, contents)
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(real)
-    except OSError as error:
-        raise _unwritable(error, name) from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
 
 
 def _unwritable(error: OSError, output: Path) -> StudyError:

@@ -112,7 +112,7 @@ def joined(runs: Sequence[Run]) -> tuple[CaseContents, list[dict[str, Any]]]:
         )
         first, offset = first + count, offset + span
     like = runs[0].case
-    case = CaseContents(like.case, like.method, like.options, SEVERAL_SEEDS, results=like.results)
+    case = CaseContents(like.case, like.method, like.options, SEVERAL_SEEDS, results=like.results, labels=like.labels)
     if parts := [part for part in (*samples, *others) if len(part)]:
         case.add_rows(merge(parts))
     if first:
@@ -122,7 +122,7 @@ def joined(runs: Sequence[Run]) -> tuple[CaseContents, list[dict[str, Any]]]:
 
 def _out_of(case: CaseContents, entry: Mapping[str, Any]) -> CaseContents:
     results = tuple(map(result_from_dict, entry["results"]))
-    own = CaseContents(case.case, case.method, entry["options"], entry["seed"], results=results)
+    own = CaseContents(case.case, case.method, entry["options"], entry["seed"], results=results, labels=case.labels)
     if rows := case.rows():
         for start, count, shift in (entry["sample"], entry["others"]):
             if len(part := _moved(rows, _within(rows.index, start, count), -shift)):

@@ -38,7 +38,7 @@ def test_a_wheel_holds_every_example_and_the_type_marks(folder):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
         wheel.extractall("site")
-    packages = ["rtframe", "rtframe_models", "rtframe_plugins", "rtframe_records"]
+    packages = ["rtframe", "rtframe_builders", "rtframe_models", "rtframe_plugins", "rtframe_records"]
     assert sorted(path.parent.name for path in folder.glob("site/*/py.typed")) == packages
     assert len(list(folder.glob("site/*"))) == len(packages) + 1
     env = {"PYTHONPATH": str(folder / "site")}

@@ -6,10 +6,6 @@ from scipy import stats
 
 import rtframe
 from methods import tail
-from rtframe.contract.plot import drawn
-from rtframe.contract.registry import Registry
-from rtframe.report.pictures import offered_plots
-from rtframe.results.results import Source
 from support import ROOT, STANDARD, python_model, tables
 
 HISTOGRAMS = "Responses against their limits"
@@ -18,12 +14,10 @@ HISTOGRAMS = "Responses against their limits"
 class Plots:
     def __init__(self, folder, study=None, file="out.h5"):
         self.results = rtframe.run(study, file) if study else rtframe.load(file)
-        offers = offered_plots(Source.read(folder / file, evaluations=True), Registry())
-        self.plots = {plot.title: plot for _, plots in offers for plot in plots}
+        self.plots = rtframe.load(folder / file).plots()
 
     def __getitem__(self, title):
-        with drawn(self.plots[title], {}) as figure:
-            return figure.axes
+        return self.plots[title].figure().axes
 
 
 def heights(axes, below=np.inf):

@@ -21,7 +21,7 @@ import rtframe
 from rtframe.contract.registry import Registry
 from rtframe.results import lazy
 from rtframe.results.progress import unresolved_evaluations
-from rtframe.results.results import Source
+from rtframe.results.source import Source
 from rtframe.storage import hdf5, hdf5_labels, row_file
 from rtframe.storage.contents import CaseContents
 from rtframe.storage.store import Store, read

@@ -1,11 +1,10 @@
-"""The results of a run, and the file behind them that holds their samples."""
+"""What stands behind the results of a run: its contents, and the file that holds its samples."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from rtframe.base.errors import StudyError, located, suggest
 from rtframe.contract.batch import Samples
@@ -21,100 +20,27 @@ from rtframe.storage.row_file import CHANGED
 from rtframe.storage.store import read
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
     from xarray import Dataset
 
 TABLES = ("results", "samples", "averages", "calibration")
 
 
-@dataclass(frozen=True)
-class Results:
-    """All the results of a study, by case and then by limit state. Index it by position or by name."""
+class ResultList(Protocol):
+    """What this layer and the report read of an `rtframe.Results`, which lies above them."""
 
-    title: str
-    results: tuple[Result, ...]
-    finished: bool = True
-    """False for the file of a run that was stopped or is still going: it has only the finished cases."""
-    findings: Mapping[str, Any] = field(default_factory=dict)
-    """What is found from many cases together, as JSON data: "calibration" or "averages", if the study asks."""
+    @property
+    def title(self) -> str: ...
 
-    def __iter__(self) -> Iterator[Result]:
-        return iter(self.results)
+    @property
+    def findings(self) -> Mapping[str, Any]: ...
 
-    def __len__(self) -> int:
-        return len(self.results)
+    def __iter__(self) -> Iterator[Result]: ...
 
-    def __getitem__(self, key: int | str) -> Result:
-        if not isinstance(key, str):
-            return self.results[key]
-        matches = [result for result in self if result.limit_state == key]
-        if len(matches) > 1:
-            raise KeyError(f"'{key}' has a result in each of {len(matches)} cases; iterate, and look at .case")
-        if not matches:
-            raise KeyError(f"no result for '{key}'; {suggest(key, dict.fromkeys(r.limit_state for r in self))}")
-        return matches[0]
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return {"results": [result.to_dict() for result in self], **self.findings}
-
-    def to_arrays(self, table: str = "results", pick: Mapping[str, Any] | None = None) -> Columns:
-        """The columns of "results", "samples", "averages", "calibration" or a plugin's table, as `rtframe export`
-        writes them. `pick` is as its `--pick`, and a table's warnings are Python's.
-        """
-        export = self._stored().export(table, pick or {})
-        for warning in export.warnings:
-            warnings.warn(warning, stacklevel=2)
-        return export.columns
-
-    def to_pandas(self, table: str = "results", pick: Mapping[str, Any] | None = None) -> "DataFrame":
-        """The table of `to_arrays`, as a DataFrame."""
-        from pandas import DataFrame
-
-        return DataFrame(self.to_arrays(table, pick))
-
-    def to_xarray(self) -> "Dataset":
-        """The results by case and limit state, and the stored evaluations by case and sample, with their units.
-
-        The evaluations are read from the file only when they are used. Take statistics only from those with a `weight`.
-        """
-        return self._stored().dataset()
-
-    def samples(self, case: int | Result | None = None) -> Samples:
-        """The stored evaluations of the case with this number or this result, or of the only case."""
-        return self._stored().samples(case)
-
-    def study(self, case: int | Result | None = None) -> dict[str, Any]:
-        """The study's tables as plain data, with the swept values of the case, which is named as for `samples`."""
-        return self._stored().study(case)
-
-    def drawings(self) -> list[Mapping[str, Any]]:
-        """What the models' surveys gave for plots: each has `model`, `case` and `drawing`."""
-        return list(self._stored().contents.drawings)
-
-    def reassess(
-        self,
-        limit_states: Mapping[str, str] | None = None,
-        *,
-        systems: Mapping[str, Mapping[str, Any]] | None = None,
-        constants: Mapping[str, float | str] | None = None,
-    ) -> "Results":
-        """The results with these added to the study's, or in place of them, from the stored samples alone."""
-        changes = {"limit_states": limit_states or {}, "systems": systems or {}, "constants": constants or {}}
-        return self._stored().reassessed(changes).results()
-
-    def _stored(self) -> "Source":
-        """Not a field, so that `asdict` gives plain data and a filtered copy claims no samples."""
-        source: Source | None = vars(self).get("_source")
-        if source is None:
-            raise StudyError("only the results of rtframe.run and rtframe.load have tables and samples")
-        return source
+    def __len__(self) -> int: ...
 
 
 @dataclass
 class Source:
-    """What stands behind a `Results`."""
-
     contents: Contents
     """With the results, and perhaps without the evaluations."""
     path: Path | None
@@ -130,20 +56,6 @@ class Source:
         contents = read(path, evaluations, lazily=True)
         return cls(contents, path, Archive(contents) if evaluations else None)
 
-    @classmethod
-    def load(cls, path: Path) -> Results:
-        """For a script, which has no other way to hear of a damaged journal."""
-        source = cls.read(path)
-        if damage := source.contents.damage:
-            warnings.warn(f"{damage.text}; resume the run to evaluate what is missing", stacklevel=3)
-        return source.results()
-
-    def results(self) -> Results:
-        contents = self.contents
-        results = Results(contents.title, contents.own_results, contents.finished, contents.findings)
-        vars(results)["_source"] = self
-        return results
-
     @property
     def archive(self) -> Archive:
         if self._archive is None:
@@ -157,6 +69,10 @@ class Source:
                 raise StudyError(CHANGED, file=str(self.path))
             self._archive = Archive(now)
         return self._archive
+
+    def for_plots(self) -> "Source":
+        """A run with no file has no samples, which is no fault in a plot."""
+        return self if self.path else Source(self.contents, None, Archive(self.contents))
 
     def _number(self, case: int | Result | None) -> int:
         cases = self.contents.own_cases
@@ -189,7 +105,7 @@ class Source:
         with located(file=str(self.path or "")):
             return dict(plain(self._documents[number]))
 
-    def export(self, table: str, pick: Mapping[str, Any]) -> Export:
+    def export(self, table: str, pick: Mapping[str, Any], results: ResultList) -> Export:
         with located(file=str(self.path or "")):
             if table in TABLES and pick:
                 raise StudyError(f"the table {table} always has all its rows; remove --pick")
@@ -199,7 +115,7 @@ class Source:
             if table.lower() not in (offered := registry.offers("tables")):
                 faults = "".join(f" ({line})" for line in registry.fault_lines())
                 raise StudyError(f"there is no table '{table}'; {suggest(table, [*TABLES, *offered])}{faults}")
-            return plugin_export(table, registry.find("tables", table)(self.results(), pick))
+            return plugin_export(table, registry.find("tables", table)(results, pick))
 
     def _columns(self, table: str) -> Columns:
         if table == "samples":
@@ -222,6 +138,10 @@ class Source:
             for table, entries in changes.items():
                 if not isinstance(entries, Mapping):
                     raise StudyError("give a dict by name, as in a study", table)
+                for name in (name for name, entry in entries.items() if callable(entry)):
+                    raise StudyError(
+                        'a function needs a new run; give an expression, such as "R - S"', f"{table}.{name}"
+                    )
             stored = self.archive
             joined = {table: {**stored.changes.get(table, {}), **changes.get(table, {})} for table in CHANGEABLE}
             archive = Archive(stored.contents, {table: entries for table, entries in joined.items() if entries})
