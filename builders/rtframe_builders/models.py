@@ -32,13 +32,24 @@ def python(
     return table(locals(), type="python")
 
 
+class Response(TypedDict, total=False):
+    node: int
+    """the tag of a node."""
+    element: int
+    """or the tag of an element."""
+    dof: int
+    """a node's degree of freedom, or one of an element's values; from 1."""
+    response: str
+    """of a node: displacement, velocity, acceleration or reaction; of an element: as in a recorder."""
+
+
 def command(
     *,
     command: str | Sequence[str],
     templates: Sequence[str],
     files: Sequence[str] | None = None,
     output: str,
-    responses: Sequence[str],
+    responses: str | Response | Sequence[str | Response],
     keep_failed: str | None = None,
     inputs: Mapping[str, Formula] | None = None,
     isolate: bool | None = None,
@@ -52,7 +63,7 @@ def command(
         templates: input files; {{ name }} in them stands for an input.
         files: other files that the program needs, copied as they are.
         output: the file that the program writes: JSON, name = value lines, or bare numbers.
-        responses: the names to read from output; for bare numbers, in order.
+        responses: what to read from output, each a name or a table; for bare numbers, in order.
         keep_failed: a folder, relative to the study, that keeps the working folders of failures.
         inputs: an expression for each input; by default, the variables and constants of the same names.
         isolate: run in a child process, so that a crash costs one sample; the default depends on the type.
@@ -353,17 +364,6 @@ class UserSolver(TypedDict, total=False):
     """the storey drift ratio that counts as collapse and ends the analysis; default 0.1."""
 
 
-class Response(TypedDict, total=False):
-    node: int
-    """the tag of a node."""
-    element: int
-    """or the tag of an element."""
-    dof: int
-    """a node's degree of freedom, or one of an element's values; from 1."""
-    response: str
-    """of a node: displacement, velocity, acceleration or reaction; of an element: as in a recorder."""
-
-
 def opensees(
     *,
     record: str | Source | Sequence[str | Source] | None = None,
@@ -469,13 +469,13 @@ class RcBeamInputs(TypedDict, total=False):
     """torsion stirrups, one leg, over their spacing; default: designed for Tu (mm2/mm)."""
     At_s_nominal: Formula
     phi: Formula
-    """ACI: replaces the resistance factor of tension-controlled flexure."""
+    """replaces the code's resistance factor of tension-controlled flexure, as in ACI 318."""
     phi_v: Formula
-    """ACI: replaces the resistance factor of shear and torsion."""
+    """replaces the code's resistance factor of shear and torsion, as in ACI 318."""
     phi_c: Formula
-    """Iran: replaces the factor of concrete."""
+    """replaces the code's factor of concrete, as in iran_part9."""
     phi_s: Formula
-    """Iran: replaces the factor of steel."""
+    """replaces the code's factor of steel, as in iran_part9."""
     As_ratio: Formula
     """multiplies the sample's As; default 1."""
     Asc_ratio: Formula
@@ -510,12 +510,12 @@ def rc_beam(
     timeout: float | None = None,
     recycle: int | None = None,
 ) -> Table:
-    """A reinforced concrete beam in flexure, shear and torsion, by ACI 318 or Iranian Part 9. Units: N, mm, MPa.
+    """A reinforced concrete beam in flexure, shear and torsion, by a design code. Units: N, mm, MPa.
 
     Give the steel, or the factored load effect to design it for.
 
     Args:
-        code: the design code: aci318_05, aci318_99, iran_part9.
+        code: the design code, which may be a plugin's.
         shape: the shape of the cross-section; default 'rectangular'.
         minimum_reinforcement: design at least the code's minimum steel, and warn if the given steel is less;
             default True.
@@ -565,23 +565,23 @@ class FrpBarBeamInputs(TypedDict, total=False):
 
 def frp_bar_beam(
     *,
+    code: str | None = None,
     fibre: Literal["carbon", "glass", "aramid"] | None = None,
     exposure: Literal["interior", "exterior", "aggressive"] | None = None,
-    code: str | None = None,
     minimum_reinforcement: bool | None = None,
     inputs: FrpBarBeamInputs | None = None,
     isolate: bool | None = None,
     timeout: float | None = None,
     recycle: int | None = None,
 ) -> Table:
-    """Flexure of a rectangular beam with FRP bars, by ACI 440.1R-06. Units: N, mm, MPa.
+    """Flexure of a rectangular beam with FRP bars, by a design code. Units: N, mm, MPa.
 
     Each sample's own values decide whether its bars rupture or its concrete crushes.
 
     Args:
+        code: the design code, which may be a plugin's; default 'aci440_1r_06'.
         fibre: with exposure, it sets the environmental factor CE.
         exposure: with fibre, it sets the environmental factor CE.
-        code: the design guide: aci440_1r_06; default 'aci440_1r_06'.
         minimum_reinforcement: warn if the bars are below the guide's minimum; default True.
         inputs: an expression for each input; by default, the variables and constants of the same names.
         isolate: run in a child process, so that a crash costs one sample; the default depends on the type.
@@ -636,13 +636,13 @@ class FrpColumnInputs(TypedDict, total=False):
     retention: Formula
     """the share of its strength that the sample's FRP keeps; default CE."""
     phi: Formula
-    """ACI: replaces the resistance factor of a compression-controlled section."""
+    """replaces the code's resistance factor of a compression-controlled section, as in ACI 318."""
     phi_c: Formula
-    """Iran: replaces the factor of concrete."""
+    """replaces the code's factor of concrete, as in iran_345."""
     phi_s: Formula
-    """Iran: replaces the factor of steel."""
+    """replaces the code's factor of steel, as in iran_345."""
     phi_f: Formula
-    """Iran: the factor of the wrap, which has no default."""
+    """the factor of the wrap, which iran_345 needs."""
     Ast_ratio: Formula
     """multiplies the sample's Ast; default 1."""
     error: Formula
@@ -651,9 +651,9 @@ class FrpColumnInputs(TypedDict, total=False):
 
 def frp_column(
     *,
+    code: str,
     fibre: Literal["carbon", "glass", "aramid"] | None = None,
     exposure: Literal["interior", "exterior", "aggressive"] | None = None,
-    code: str,
     shape: Literal["rectangular", "circular"] | None = None,
     bars: Sequence[int] | int | None = None,
     transverse: Literal["ties", "spiral"] | None = None,
@@ -666,16 +666,16 @@ def frp_column(
 ) -> Table:
     """A short concrete column, bare or wrapped with FRP, at any eccentricity. Units: N, mm, MPa.
 
-    By ACI 318 and ACI 440.2R-08, or under axial load by Iranian Publication 345.
+    The ACI codes confine by ACI 440.2R-08. Iranian Publication 345 covers axial load only.
 
     Args:
+        code: the design code, which may be a plugin's.
         fibre: with exposure, it sets the environmental factor CE.
         exposure: with fibre, it sets the environmental factor CE.
-        code: the design code: aci318_05, aci318_99, iran_345.
         shape: the shape of the cross-section; default 'rectangular'.
         bars: for bending: the number of bars in each evenly spaced row, as [4, 2, 2, 4], or in a circle.
         transverse: the transverse steel, which sets phi and the cap on the axial load; default 'ties'.
-        stress_block: for a bare column: use ACI 318's rectangular stress block instead of a parabola; default
+        stress_block: for a bare column: use the code's rectangular stress block instead of a parabola; default
             False.
         strain_efficiency: ACI: the wrap's strain at failure, over CE x efu; default 0.55.
         inputs: an expression for each input; by default, the variables and constants of the same names.
@@ -738,7 +738,7 @@ def load_combination(
     With `design_capacity`, the loads are scaled so that the design is exactly met.
 
     Args:
-        combination: a set whose worst governs (aci318_05, aci318_99, iran), or one such as "1.2D+1.6L".
+        combination: one combination such as "1.2D+1.6L", or a set whose worst governs, which may be a plugin's.
         turkstra: Turkstra's rule: take each variable load at its maximum in turn; default False.
         inputs: an expression for each input; by default, the variables and constants of the same names.
         isolate: run in a child process, so that a crash costs one sample; the default depends on the type.

@@ -10,7 +10,7 @@ from rtframe.study.paths import flattened
 
 def input_blocks(study: Mapping[str, Any]) -> list[Block]:
     return [
-        Block([Grid(["key", "value"], [list(_rows(table, whole=name == "variables"))], 2)], name)
+        Block([Grid(["key", "value"], [list(_rows(table, whole=name in ("variables", "correlations")))], 2)], name)
         for name, table in study.items()
         if table and name != "title"
     ]

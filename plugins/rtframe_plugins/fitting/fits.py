@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_YEARS = 1_000_000
-_ARGUMENTS = {"--family": "families=", "--plot": "plot()", "--counts": "rtframe fit --counts"}
+_ARGUMENTS = {"--family": "the argument families", "--plot": "plot()", "--counts": "rtframe fit --counts"}
 
 
 class Fits(list[Summary]):
@@ -48,7 +48,8 @@ class Fits(list[Summary]):
 
     def _repr_html_(self) -> str:
         lines = "".join(f"<p>Warning: {escape(line)}</p>" for line in self.warnings)
-        return f'<div class="tex2jax_ignore mathjax_ignore">{lines}<pre>{escape(self.text())}</pre></div>'
+        text = f'<pre style="font-family:monospace;white-space:pre">{escape(self.text())}</pre>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{lines}{text}</div>'
 
 
 def check_options(years: int | None, name: str, prefix: str) -> None:

@@ -27,7 +27,7 @@ def table(headers: Sequence[str], groups: Iterable[Sequence[Sequence[Any]]], tex
             grid.add_row(*map(printable, row))
         previous = rows
     width = max(shutil.get_terminal_size((120, 0)).columns, 80) if text_columns == len(headers) else 10_000
-    console = Console(width=width, markup=False, highlight=False, emoji=False, color_system=None)
+    console = Console(width=width, markup=False, highlight=False, emoji=False, color_system=None, force_jupyter=False)
     with console.capture() as captured:
         console.print(grid)
     return "".join(line.rstrip() + "\n" for line in captured.get().splitlines())

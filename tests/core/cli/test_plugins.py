@@ -20,7 +20,7 @@ BLOCKS = re.findall(r"```(?:python|toml)\n(.*?)```", GUIDE, re.DOTALL)
 
 def test_every_hook_is_documented():
     names = [name for name in vars(hooks) if name.startswith("rtframe_")]
-    assert len(names) == 12
+    assert len(names) == 14
     reference = (ROOT / "docs/reference/plugin-reference.md").read_text()
     assert [name for name in names if f"`{name}(" not in reference] == []
 
