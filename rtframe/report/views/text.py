@@ -8,6 +8,8 @@ from typing import Any
 from rtframe.base.blocks import Block, Grid
 from rtframe.base.errors import printable
 
+NARROWEST_TEXT = 40
+
 
 def table(headers: Sequence[str], groups: Iterable[Sequence[Sequence[Any]]], text_columns: int) -> str:
     """Groups of several rows are set apart. Columns after `text_columns` hold numbers; with none, the last wraps."""
@@ -26,7 +28,9 @@ def table(headers: Sequence[str], groups: Iterable[Sequence[Sequence[Any]]], tex
         for row in rows:
             grid.add_row(*map(printable, row))
         previous = rows
-    width = max(shutil.get_terminal_size((120, 0)).columns, 80) if text_columns == len(headers) else 10_000
+    unwrapped = sum(max(len(str(cell)) for cell in (each.header, *each.cells)) + 2 for each in grid.columns[:-1])
+    wrapped = max(shutil.get_terminal_size((120, 0)).columns, 80, unwrapped + NARROWEST_TEXT)
+    width = wrapped if text_columns == len(headers) else 10_000
     console = Console(width=width, markup=False, highlight=False, emoji=False, color_system=None, force_jupyter=False)
     with console.capture() as captured:
         console.print(grid)

@@ -1,26 +1,13 @@
 """Jobs of one study, and their merge."""
 
-from functools import cache
-from importlib.metadata import version
 from itertools import count
 from pathlib import Path
 
-import pytest
-
 import rtframe
 from rtframe.api import as_study
-from rtframe.contract.registry import Registry
 from rtframe.results.merging.files import merge_files
 
-_numbers, _registry, _version = count(), Registry(), cache(version)
-
-
-@pytest.fixture
-def jobs_folder(folder, monkeypatch):
-    """The packages' metadata is read once, since that takes longer than a small run."""
-    monkeypatch.setattr("rtframe.storage.store.version", _version)
-    for module in ("scheduling.launch", "results.archive", "api.replaying"):
-        monkeypatch.setattr(f"rtframe.{module}.Registry", lambda: _registry)
+_numbers = count()
 
 
 def job(study, name=None, **settings):

@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from merged_runs import job, jobs_folder, merge, refusal, seeds
+from merged_runs import job, merge, refusal, seeds
 from scipy import stats
 
 import known_capacity
@@ -13,7 +13,7 @@ from rtframe_plugins.fragility.stripes import Stripes
 from rtframe_plugins.monte_carlo.samplers import Random
 from support import STANDARD, assert_same_evaluations, first_python_block, python_model, tables
 
-pytestmark = pytest.mark.usefixtures(jobs_folder.__name__)
+pytestmark = pytest.mark.usefixtures(folder.__name__)
 
 
 def peak(x):
