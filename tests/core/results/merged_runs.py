@@ -3,6 +3,8 @@
 from itertools import count
 from pathlib import Path
 
+import pytest
+
 import rtframe
 from rtframe.api import as_study
 from rtframe.results.merging.files import merge_files

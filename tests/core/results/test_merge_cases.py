@@ -16,7 +16,7 @@ from rtframe.api.replaying import prepare
 from rtframe.results.merging.sweeps import labels_of, points_of, smaller_grids
 from support import ROOT, assert_same_evaluations, cli, tables, write_study
 
-pytestmark = pytest.mark.usefixtures(folder.__name__)
+pytestmark = pytest.mark.usefixtures("folder")
 
 GRID = tables("a * b - x", 50, constants={"a": 1, "b": 1}, sweep={"constants.a": [1, 2], "constants.b": [0.5, 1]})
 VARIANTS = GRID | {

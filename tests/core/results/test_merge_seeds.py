@@ -13,7 +13,7 @@ from rtframe_plugins.fragility.stripes import Stripes
 from rtframe_plugins.monte_carlo.samplers import Random
 from support import STANDARD, assert_same_evaluations, first_python_block, python_model, tables
 
-pytestmark = pytest.mark.usefixtures(folder.__name__)
+pytestmark = pytest.mark.usefixtures("folder")
 
 
 def peak(x):
