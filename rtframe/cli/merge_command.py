@@ -1,8 +1,8 @@
 """The command `merge`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -35,6 +35,10 @@ def merge(
     say_warnings(results)
     for line in warnings:
         say(f"warning: {line}")
-    counts = [len(runs) for runs in contents.merged["cases"]]
+    say(f"wrote {output}: {merged_summary(contents.merged)}, from {len(files):,} files")
+
+
+def merged_summary(merged: Mapping[str, Any]) -> str:
+    counts = [len(runs) for runs in merged["cases"]]
     seeds = " to ".join(map(str, sorted({min(counts), max(counts)})))
-    say(f"wrote {output}: {len(counts):,} case(s) from {len(files):,} files, with {seeds} seed(s) for each")
+    return f"{len(counts):,} case(s), with {seeds} seed(s) for each"

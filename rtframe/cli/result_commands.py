@@ -9,6 +9,7 @@ import typer
 
 from rtframe.base.errors import StudyError
 from rtframe.cli.arguments import AsJson, ResultFile, parsed_settings
+from rtframe.cli.merge_command import merged_summary
 from rtframe.cli.terminal import claim_stdout, say
 from rtframe.contract.hooks import hookimpl
 from rtframe.report.views.text import block_text
@@ -152,5 +153,7 @@ def _open(file: Path, settings: list[str] | None, evaluations: bool) -> "Source"
 def _say_state(source: "Source") -> None:
     for line in source.contents.unfinished():
         say(f"warning: {line}")
+    if merged := source.contents.merged:
+        say(f"note: this file was merged from separate jobs, and holds {merged_summary(merged)}")
     if line := source.reassessment():
         say(f"note: {line}")

@@ -1,5 +1,6 @@
 """Single columns of the evaluations, read a few rows at a time."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import cache
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from rtframe.contract.batch import TABLES, Batch
 from rtframe.results.archive import Archive
-from rtframe.storage.row_file import ROWS_AT_ONCE, Columns, column_path
+from rtframe.storage.row_file import ROWS_AT_ONCE, Columns, StoredRows, column_path
 
 Column = tuple[str, str]
 """A table and a name. With no table, the name is "index", "reason" or "weights"."""
@@ -52,11 +53,21 @@ class ColumnReader(ExitStack):
         # None are stored for an unfinished case, nor in older files.
         lacking = column == ("", "weights") and (data is None or np.isnan(data[first]))
         if lacking and (case.weights or self._archive.samples_plainly(number)):
-            return self._in_memory(number, column, start, stop)
+            if case.weights or (count := self._plain_count(number, case.stored)) is None:
+                return self._in_memory(number, column, start, stop)
+            return np.where(np.arange(start, stop) < count, 1.0, np.nan)
         if data is None:
             return None
         values: NDArray[Any] = (data.asstr() if data.dtype == object else data)[first + start : first + stop]
         return values
+
+    def _plain_count(self, number: int, stored: StoredRows) -> int | None:
+        """The rows up to the first gap. None if the last is unresolved, since it may be stored only for that reason."""
+        file, results = self._file(stored.file), self._archive.contents.cases[number].results
+        first, index = stored.file.first_row(file, number), self._dataset(file, ("", "index"))
+        most = min(stored.count, results[0].calls) if results else stored.count
+        count = bisect_left(range(most), True, key=lambda row: index[first + row] != row)
+        return None if count and self._dataset(file, ("", "reason"))[first + count - 1] else count
 
     def _in_memory(self, number: int, column: Column, start: int, stop: int) -> NDArray[Any] | None:
         if self._last[0] != number:

@@ -13,6 +13,7 @@ from merged_runs import job, merge, merge_with_warnings, refusal, seeds
 import rtframe
 from rtframe.api import as_study
 from rtframe.api.replaying import prepare
+from rtframe.cli.result_commands import export
 from rtframe.results.merging.sweeps import labels_of, points_of, smaller_grids
 from support import ROOT, assert_same_evaluations, cli, tables, write_study
 
@@ -190,3 +191,10 @@ def test_the_command():
     done = cli("merge", *seeds(tables(samples=100), 1, 2), "-o", "all.h5")
     assert "merged from 2 runs, with the seeds 1, 2" in done.stdout and "wrote all.h5" in done.stderr
     assert cli("show", "all.h5").stdout == done.stdout
+
+
+def test_a_file_that_was_merged_from_other_cases_says_so(capsys):
+    merge(first := job(GRID, constants__a=1), job(GRID, constants__a=2))
+    for name in (first, "all.h5"):
+        export(Path(name), Path("out.csv"))
+        assert ("merged from separate jobs, and holds 4 case(s)" in capsys.readouterr().err) == (name == "all.h5")

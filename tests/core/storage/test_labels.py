@@ -270,6 +270,20 @@ def test_only_the_rows_that_are_asked_for_are_read(rows_read, monkeypatch):
     assert set(rows_read) == {"g/damage", "g/collapse", "index", "reason"}
 
 
+@pytest.mark.parametrize("gap", [0, 7, 20])
+def test_the_weights_of_a_stopped_run_are_found_without_reading_its_rows(gap, rows_read, monkeypatch):
+    monkeypatch.setattr(row_file, "FEW_VALUES", 0)
+    rtframe.run(tables(samples=20, sweep={"analysis.seed": [1, 2]}), "out.h5")
+    contents = read(Path("out.h5"))
+    contents.cases[1].reopen()
+    contents.cases[1].keep_rows(np.arange(20) != gap)
+    write("out.h5", contents)
+    rows_read.clear()
+    weights = rtframe.load("out.h5").to_xarray().weight.values
+    np.testing.assert_equal(weights, [np.ones(20), np.where(np.arange(20) < gap, 1, np.nan)])
+    assert set(rows_read) <= {"/weights", "index", "reason"}
+
+
 def test_a_replaced_file_gives_the_same_rows_or_an_error():
     study = tower(sweep={"variables.F.std": [1, 2]})
     rtframe.run(study, "out.h5")
