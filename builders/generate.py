@@ -48,6 +48,7 @@ class Module:
     def __init__(self, summary: str, numbers: str = "float") -> None:
         self._summary, self._numbers = summary, numbers
         self._parts: dict[str, str] = {}
+        self._schemas: dict[str, type[BaseModel]] = {}
 
     def text(self) -> str:
         body = "\n\n".join(self._parts.values())
@@ -104,7 +105,10 @@ class Module:
         if origin is Callable:
             return "Callable[..., Any]"
         if issubclass(annotation, BaseModel):
-            return self.add_table(annotation.__name__, self.keys(annotation))
+            name = annotation.__name__
+            if self._schemas.setdefault(name, annotation) is not annotation:
+                name = annotation.__module__.split(".")[1].title().replace("_", "") + name
+            return self.add_table(name, self.keys(annotation))
         return self._numbers if annotation is float else str(annotation.__name__)
 
 

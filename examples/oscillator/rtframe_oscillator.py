@@ -19,7 +19,7 @@ class Oscillator(SeismicModel):
     }
     RESPONSES: ClassVar = {
         "drift": Quantity("the peak displacement over the height"),
-        "storey_drift": Quantity("the same, for each storey", vector=True, dimension="storey"),
+        "storey_drift": Quantity("peak drift ratio of each storey", vector=True, dimension="storey"),
         "collapsed": Quantity("1 if it collapsed, else 0"),
     }
 

@@ -51,7 +51,7 @@ def prepare(study: Study, file: Path, index: int | None, case: int | None, outpu
         from rtframe.report.histories import require_writable
 
         require_writable(output)
-    archive = Archive(read(file))
+    archive = Archive(read(file, lazily=True))
     with located(file=str(file)):
         case, stored = _find(archive, index, case)
     plan, labels = make_plan(study, Registry()), archive.contents.cases[case].case

@@ -63,8 +63,8 @@ def plugins(folder, monkeypatch):
     def put(**modules):
         (site := folder / f"site{next(FOLDERS)}").mkdir()
         monkeypatch.setattr(sys, "path", [str(site), *path])
-        forget()
         names.update(modules)
+        forget()
         return install(site, **modules)
 
     def forget():
