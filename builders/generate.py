@@ -48,6 +48,7 @@ class Module:
     def __init__(self, summary: str, numbers: str = "float") -> None:
         self._summary, self._numbers = summary, numbers
         self._parts: dict[str, str] = {}
+        self._schemas: dict[str, type[BaseModel]] = {}
 
     def text(self) -> str:
         body = "\n\n".join(self._parts.values())
@@ -73,6 +74,12 @@ class Module:
             lines += [_wrapped(f'"""{key.description}"""', 4, 4)] * bool(key.description)
         self._parts[name] = "\n".join(lines) + "\n"
         return name
+
+    def _name_of(self, schema: type[BaseModel]) -> str:
+        """Two plugins may each have a table of one name."""
+        if self._schemas.setdefault(schema.__name__, schema) is schema:
+            return schema.__name__
+        return schema.__module__.split(".")[1].title().replace("_", "") + schema.__name__
 
     def keys(self, schema: type[BaseModel], without: str = "") -> list[Key]:
         validators = schema.__pydantic_decorators__.field_validators.values()
@@ -104,7 +111,7 @@ class Module:
         if origin is Callable:
             return "Callable[..., Any]"
         if issubclass(annotation, BaseModel):
-            return self.add_table(annotation.__name__, self.keys(annotation))
+            return self.add_table(self._name_of(annotation), self.keys(annotation))
         return self._numbers if annotation is float else str(annotation.__name__)
 
 

@@ -33,14 +33,14 @@ def python(
 
 
 class Response(TypedDict, total=False):
-    node: int
-    """the tag of a node."""
-    element: int
-    """or the tag of an element."""
-    dof: int
-    """a node's degree of freedom, or one of an element's values; from 1."""
-    response: str
-    """of a node: displacement, velocity, acceleration or reaction; of an element: as in a recorder."""
+    name: Required[str]
+    """its name in the output and in expressions."""
+    unit: str
+    """its unit, as a label for the results; nothing is converted."""
+    description: str
+    """what it is, as a label for the results."""
+    dimension: str
+    """makes it a list, and names what the values run along, such as "storey"."""
 
 
 def command(
@@ -364,6 +364,17 @@ class UserSolver(TypedDict, total=False):
     """the storey drift ratio that counts as collapse and ends the analysis; default 0.1."""
 
 
+class UserOpenseesResponse(TypedDict, total=False):
+    node: int
+    """the tag of a node."""
+    element: int
+    """or the tag of an element."""
+    dof: int
+    """a node's degree of freedom, or one of an element's values; from 1."""
+    response: str
+    """of a node: displacement, velocity, acceleration or reaction; of an element: as in a recorder."""
+
+
 def opensees(
     *,
     record: str | Source | Sequence[str | Source] | None = None,
@@ -378,7 +389,7 @@ def opensees(
     storey_heights: Sequence[float] | None = None,
     vertical: Literal["y", "z"] | None = None,
     components: Literal[1, 2] | None = None,
-    responses: Mapping[str, Response] | None = None,
+    responses: Mapping[str, UserOpenseesResponse] | None = None,
     constraints: Literal["Plain", "Transformation", "Penalty"] | None = None,
     gravity_steps: int | None = None,
     files: Sequence[str] | None = None,
