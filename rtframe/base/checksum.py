@@ -1,4 +1,7 @@
-"""A checksum of a function that a script passes in, so that a resume notices when it has changed."""
+"""A checksum of a function that a script passes in, so that a resume notices when it has changed.
+
+Released result files hold it, so it must keep its values. `definition_checksum` covers more.
+"""
 
 import hashlib
 import io

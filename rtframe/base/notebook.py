@@ -14,11 +14,13 @@ _STYLE = (
     ".rtframe .warning{border-left:4px solid #d99a00;padding-left:.6em}</style>"
 )
 _ARGUMENTS = {
+    "--resume it": "continue it with resume=True",
     "--resume": "resume=True",
     "--overwrite": "overwrite=True",
     "--retry-unresolved": "retry_unresolved=True",
     "--workers": "workers",
     "-o OUT.h5": 'output="out.h5"',
+    "name it with -o": "name it with output",
 }
 
 

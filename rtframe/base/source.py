@@ -6,41 +6,53 @@ import inspect
 import linecache
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from numbers import Real
 from types import CodeType
 from typing import Any
+
+import numpy as np
+
+from rtframe.base.definition import is_cache
+from rtframe.base.own_code import instructions
 
 LONGEST_VALUE = 200
 
 
 def source_of(function: Callable[..., Any]) -> str:
     """Without its comments and its layout. Its name alone, if Python has not kept its source."""
-    function = _inner(function)
+    function = innermost(function)
     code = getattr(function, "__code__", None)
     node = _definition(code) if isinstance(code, CodeType) else None
     return ast.unparse(node) if node else f"<{getattr(function, '__qualname__', type(function).__qualname__)}>"
 
 
 def captured_by(function: Callable[..., Any]) -> dict[str, str]:
-    """The numbers and short lists that it takes from around it, or has as defaults."""
-    inner, found = _inner(function), {}
-    if inspect.isfunction(inner):
-        try:
-            outside = inspect.getclosurevars(inner)
-            found = {**outside.globals, **outside.nonlocals}
-        except ValueError:
-            # A name that has no value yet.
-            pass
+    """The numbers and short lists or dicts that it takes from around it, or has as defaults."""
+    inner, found = innermost(function), {}
+    if code := getattr(inner, "__code__", None):
+        # Not inspect.getclosurevars, which takes the moment of beam.moment for a global of that name.
+        steps = list(instructions(code))
+        names = [step.argval for step in steps if step.opname == "LOAD_GLOBAL"]
+        found = {name: inner.__globals__.get(name) for name in names}
+        for name, cell in zip(code.co_freevars, inner.__closure__ or (), strict=True):
+            # A name may have no value yet.
+            with suppress(ValueError):
+                found[name] = cell.cell_contents
+        own = getattr(getattr(inner, "__self__", None), "__dict__", {})
+        read = [step.argval for step in steps if step.opname == "LOAD_ATTR" and step.argval in own]
+        found |= {f"self.{name}": own[name] for name in read if not is_cache(type(inner.__self__), name)}
     found |= {name: each.default for name, each in inspect.signature(function).parameters.items()}
     texts = {name: _text(value) for name, value in found.items()}
     return {name: text for name, text in texts.items() if 0 < len(text) <= LONGEST_VALUE}
 
 
-def _inner(function: Any) -> Any:
-    while isinstance(function, functools.partial):
-        function = function.func
+def innermost(function: Any) -> Any:
+    """The function or method that the user wrote, from inside partial, numpy.vectorize, decorators or an object."""
     function = inspect.unwrap(function)
-    return function if inspect.isroutine(function) else type(function).__call__
+    if isinstance(function, functools.partial | np.vectorize):
+        return innermost(function.func if isinstance(function, functools.partial) else function.pyfunc)
+    return function if inspect.isroutine(function) else inspect.unwrap(function.__call__)
 
 
 def _text(value: Any) -> str:
@@ -48,6 +60,9 @@ def _text(value: Any) -> str:
         value = value.tolist()
     if isinstance(value, list | tuple) and len(value) <= LONGEST_VALUE:
         return f"[{', '.join(parts)}]" if all(parts := list(map(_text, value))) else ""
+    if isinstance(value, dict) and 0 < len(value) <= LONGEST_VALUE:
+        pairs = [(_text(key), _text(item)) for key, item in value.items()]
+        return f"{{{', '.join(map(': '.join, pairs))}}}" if all(map(all, pairs)) else ""
     return repr(value) if isinstance(value, Real | str) else ""
 
 

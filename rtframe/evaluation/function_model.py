@@ -4,10 +4,14 @@ It runs as a model whose one response is the margin, since it may be as slow as 
 and a surrogate can stand in for it.
 """
 
+import functools
+import io
+import pickle
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, NoReturn
 
+import cloudpickle
 import numpy as np
 
 from rtframe.base.arrays import Floats
@@ -35,11 +39,32 @@ class _Responses:
         raise _NoMargin(f"write {self._model}.{name} in the limit state's own function, so that rtframe sees it")
 
 
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, item: Any) -> Any:
+        # A function under lru_cache is pickled by its name, which a worker cannot find in a script or a notebook.
+        if isinstance(item, functools._lru_cache_wrapper) and (
+            item.__module__ == "__main__" or "<locals>" in item.__wrapped__.__qualname__
+        ):
+            return _cached, (item.__wrapped__, item.cache_parameters())
+        return super().reducer_override(item)
+
+
+def _cached(function: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
 class FunctionModel(Model):
     function: Callable[..., Any]
     limit_state: str
     typical_margin: float | None = None
     """Set if the function works on arrays."""
+
+    def __getstate__(self) -> dict[Any, Any]:
+        _Pickler(stream := io.BytesIO()).dump(super().__getstate__())
+        return {"pickled": stream.getvalue()}
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        super().__setstate__(pickle.loads(state["pickled"]))
 
     def load(self) -> Signature:
         responses = {MARGIN: Quantity(f"the value of the limit state {self.limit_state}")}

@@ -1,7 +1,7 @@
 """One case of a study, checked and ready to send to the workers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from rtframe.base.arrays import Floats
 from rtframe.contract.batch import Systems
 from rtframe.contract.method import Method
 from rtframe.contract.model import Design, Model, Signature, Survey
+from rtframe.evaluation.imports import Imports
 from rtframe.expressions.expression import Expression
 from rtframe.probability.joint import Joint
 
@@ -32,6 +33,7 @@ class ModelUse:
     survey: Survey | None = None
     place: str = ""
     """Its key in the study, if that is not in `models`."""
+    imports: Imports = field(default_factory=Imports)
 
     @property
     def vectorized(self) -> bool:

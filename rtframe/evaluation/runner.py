@@ -1,5 +1,6 @@
 """Calling a model in this process or in an isolated child, which is replaced when it crashes, hangs or leaks."""
 
+import ctypes
 import math
 import threading
 import time
@@ -14,6 +15,10 @@ from rtframe.evaluation.problem import ModelUse
 
 RECYCLE_AFTER_GROWTH = 256 * 2**20
 RECYCLE_AFTER_SECONDS = 600
+
+
+class _Abandoned(BaseException):
+    """Ends a call of a model in this process, once the run has stopped."""
 
 
 class _Isolation:
@@ -42,9 +47,12 @@ class Runner:
         """Of each model's last call, if they are kept."""
         self._host = Host()
         self._loaded: set[int] = set()
+        self._checked: set[int] = set()
         self._isolation: _Isolation | None = None
         self._lock = threading.Lock()
         self._closed = False
+        self._calling: int | None = None
+        """The thread that is inside a model."""
 
     def __enter__(self) -> Self:
         return self
@@ -82,11 +90,22 @@ class Runner:
         """What this method of the Host gives, or a Reply that says why it gave nothing."""
         if self._closed:
             raise RunError("the run has stopped")
+        if use.key not in self._checked:
+            use.imports.require_same()
+            self._checked.add(use.key)
         if use.isolate:
             return self._ask_child(use, method, arguments, may_retry=True)
         if use.key not in self._loaded:
             self.load(use.key, use.model, isolate=False)
-        return getattr(self._host, method)(use.key, *arguments)
+        try:
+            try:
+                self._calling = threading.get_ident()
+                return getattr(self._host, method)(use.key, *arguments)
+            finally:
+                with self._lock:
+                    self._calling = None
+        except _Abandoned:
+            raise RunError("the run has stopped") from None
 
     def _ask_child(self, use: ModelUse, method: str, arguments: tuple[Any, ...], may_retry: bool) -> Any:
         isolation = self._running()
@@ -121,5 +140,9 @@ class Runner:
     def close(self) -> None:
         with self._lock:
             self._closed, isolation = True, self._isolation
+            # A notebook outlives the run. The call would go on there, beside the next run's calls of the same code.
+            thread, self._calling = self._calling, None
+            if thread not in (None, threading.get_ident()):
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread or 0), ctypes.py_object(_Abandoned))
         if isolation is not None:
             isolation.child.close()

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from rtframe.base.definition import imported_by
 from rtframe.base.errors import StudyError, located, suggest
 from rtframe.contract.model import Model, Signature
 from rtframe.contract.registry import Registry
+from rtframe.evaluation.imports import Imports
 from rtframe.evaluation.problem import ModelUse
 from rtframe.evaluation.runner import Runner
 from rtframe.expressions.expression import Expression
@@ -22,6 +24,7 @@ class _Loaded:
     key: int
     isolate: bool
     signature: Signature
+    imports: Imports
 
 
 class LoadedModels:
@@ -38,7 +41,7 @@ class LoadedModels:
             inputs = _wire_inputs(spec, loaded.signature, scalars)
         inputs |= {choice: Expression(choice) for choice in loaded.model.choices()}
         process = loaded.isolate, spec.timeout, spec.recycle
-        return ModelUse(name, loaded.model, loaded.key, inputs, loaded.signature, *process)
+        return ModelUse(name, loaded.model, loaded.key, inputs, loaded.signature, *process, imports=loaded.imports)
 
     def checksums(self) -> dict[str, str]:
         return {name: value for loaded in self._loaded.values() for name, value in loaded.model.checksums().items()}
@@ -50,9 +53,10 @@ class LoadedModels:
         with located("type"):
             schema: type[Model] = spec.given or self._registry.find("models", spec.type)
         model = spec.validate_options(schema)
+        imports = Imports(imported_by([spec.given, spec.options]) if spec.given else {})
         model.setup(self.folder)
         key, isolate = len(self._loaded), _isolated(spec, model)
-        self._loaded[identity] = _Loaded(model, key, isolate, self._runner.load(key, model, isolate))
+        self._loaded[identity] = _Loaded(model, key, isolate, self._runner.load(key, model, isolate), imports)
         return self._loaded[identity]
 
 

@@ -6,10 +6,14 @@ What no table can say stays in its table as a `Given`, of which a result file ke
 import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Any
 
-from rtframe.base.checksum import function_checksum
+import numpy as np
+
+from rtframe.base.definition import definition_checksum
 from rtframe.base.errors import StudyError, located
+from rtframe.base.schema import validate
 from rtframe.contract.model import Model
 from rtframe.study.paths import Document, flattened
 
@@ -42,6 +46,9 @@ def as_tables(document: Document) -> Document:
                 return _variable(value)
             case ["models", _]:
                 return _model(value)
+            case ["models", name, key] if isinstance(models := document["models"], Mapping):
+                kind = _class_in(models.get(name))
+                return _option(value) if key in getattr(kind, "model_fields", ()) else value
         return value
 
     return converted(document, convert)
@@ -111,8 +118,6 @@ def _variable(value: Any) -> Any:
 
 def _summary(distribution: Any) -> str:
     """Its quantiles stand for it: the object itself holds a random generator, which differs in every process."""
-    import numpy as np
-
     with np.errstate(all="ignore"):
         values = distribution.from_normal(np.linspace(-5, 5, 101))
     digest = hashlib.sha256(" ".join(f"{value:.10g}" for value in values).encode()).hexdigest()
@@ -120,10 +125,52 @@ def _summary(distribution: Any) -> str:
 
 
 def _model(value: Any) -> Any:
-    table = {"type": type(value), **value.model_dump(exclude_unset=True)} if isinstance(value, Model) else value
-    if not (isinstance(table, Mapping) and isinstance(kind := table.get("type"), type)):
+    table = _table_of(value) if isinstance(value, Model) else value
+    if (kind := _class_in(table)) is None:
         return value
     if not issubclass(kind, Model) or kind.__abstractmethods__:
         raise StudyError("give a type's name, or a subclass of rtframe.Model that defines evaluate", "type")
-    text = f"{kind.__module__}.{kind.__qualname__} [{function_checksum(kind)[:16]}]"
-    return {**table, "type": kind.__name__, OBJECT: Given(kind, text)}
+    text = f"{kind.__module__}.{kind.__qualname__} [{definition_checksum(kind)[:16]}]"
+    options = {key: _option(item) for key, item in table.items() if key in kind.model_fields}
+    return {**table, **options, "type": kind.__name__, OBJECT: Given(kind, text)}
+
+
+def _class_in(table: Any) -> type | None:
+    """Also of a table that was made earlier, since what the class uses may have changed."""
+    if isinstance(table, Model):
+        return type(table)
+    if isinstance(table, Mapping):
+        for kind in (table.get("type"), getattr(table.get(OBJECT), "item", None)):
+            if isinstance(kind, type):
+                return kind
+    return None
+
+
+def _table_of(model: Model) -> dict[str, Any]:
+    """Each case makes its own model from this."""
+    options = model.model_dump(exclude_unset=True)
+    again = validate(type(model), options)
+    for key in type(model).model_fields:
+        old, new = getattr(model, key), getattr(again, key)
+        if key in options and _is_data(options[key]) and definition_checksum(old) != definition_checksum(new):
+            raise StudyError(
+                f'this value changes each time that the class checks it; give {{"type": {type(model).__name__}, '
+                f'"{key}": ...}} in place of an instance',
+                key,
+            )
+    return {"type": type(model), **options}
+
+
+def _option(value: Any) -> Any:
+    """A function or another object, whose text alone would not show a change."""
+    item = value.item if isinstance(value, Given) else value
+    if _is_data(item):
+        return item
+    return Given(item, f"{getattr(item, '__qualname__', type(item).__name__)} [{definition_checksum(item)[:16]}]")
+
+
+def _is_data(value: Any) -> bool:
+    if isinstance(value, Mapping | list | tuple):
+        return all(map(_is_data, value.values() if isinstance(value, Mapping) else value))
+    is_array = isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject
+    return is_array or value is None or isinstance(value, str | int | float | PurePath)

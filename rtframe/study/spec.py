@@ -27,7 +27,9 @@ class PluginTable(Schema):
 
     @property
     def options(self) -> dict[str, Any]:
-        return {key: value for key, value in (self.model_extra or {}).items() if not isinstance(value, Given)}
+        extra = self.model_extra or {}
+        items = {key: value.item if isinstance(value, Given) else value for key, value in extra.items()}
+        return {key: item for key, item in items.items() if key != OBJECT or item is extra[key]}
 
     @property
     def given(self) -> Any:
