@@ -3,9 +3,11 @@
 A pickle cannot serve. It holds the script's path and the order of sets, and has only the names of imported things.
 """
 
+import ctypes
 import functools
 import hashlib
 import importlib
+import pickle
 import sys
 import uuid
 from collections.abc import Iterable, Iterator
@@ -120,7 +122,13 @@ class _Walk:
             # Every frozen distribution of SciPy holds NumPy's global generator, which differs in every process.
             if item is np.random.mtrand._rand or not (self._into_libraries or _is_container(item)):
                 return []
-        return _reduced(item)
+        try:
+            return _reduced(item)
+        except (TypeError, ValueError, pickle.PicklingError):
+            # Such as a lock or a solver's handle. The file that makes it has to stand for it.
+            if not self._home:
+                raise
+            return [Path(str(sys.modules[self._home].__file__)).read_bytes()]
 
     def _function(self, function: FunctionType) -> Iterator[Any]:
         yield from (function.__code__, function.__defaults__, function.__kwdefaults__, vars(function))
@@ -177,6 +185,9 @@ def _is_container(item: object) -> bool:
 
 def _reduced(item: Any) -> list[Any]:
     """What pickle would store, less what the object has cached."""
+    if isinstance(item, ctypes.CDLL):
+        file = Path(str(item._name))
+        return [file.read_bytes() if file.is_file() else item._name]
     reduce = cloudpickle.Pickler.dispatch_table.get(type(item))
     if isinstance(reduced := reduce(item) if reduce else item.__reduce_ex__(4), str):
         return [reduced]

@@ -83,6 +83,14 @@ def test_a_checksum_changes_with_what_a_function_does_and_with_nothing_else(text
     assert definition_checksum(made(2)) != first
 
 
+def test_what_cannot_be_pickled_in_a_module_does_not_prevent_a_resume(write):
+    def checksum(more=""):
+        write("ctypes.CDLL(None), threading.Lock()", f"import ctypes, threading{more}")
+        return definition_checksum(importlib.import_module("own_outer").g)
+
+    assert checksum() == checksum() != checksum("; handle = 2")
+
+
 def test_the_order_of_a_set_is_no_change():
     first, second = set(range(0, 9, 8)), set(range(8, -1, -8))
     assert list(first) != list(second)
