@@ -75,6 +75,12 @@ class Module:
         self._parts[name] = "\n".join(lines) + "\n"
         return name
 
+    def _name_of(self, schema: type[BaseModel]) -> str:
+        """Two plugins may each have a table of one name."""
+        if self._schemas.setdefault(schema.__name__, schema) is schema:
+            return schema.__name__
+        return schema.__module__.split(".")[1].title().replace("_", "") + schema.__name__
+
     def keys(self, schema: type[BaseModel], without: str = "") -> list[Key]:
         validators = schema.__pydantic_decorators__.field_validators.values()
         rewritten = {name for each in validators if each.info.mode == "before" for name in each.info.fields}
@@ -105,10 +111,7 @@ class Module:
         if origin is Callable:
             return "Callable[..., Any]"
         if issubclass(annotation, BaseModel):
-            name = annotation.__name__
-            if self._schemas.setdefault(name, annotation) is not annotation:
-                name = annotation.__module__.split(".")[1].title().replace("_", "") + name
-            return self.add_table(name, self.keys(annotation))
+            return self.add_table(self._name_of(annotation), self.keys(annotation))
         return self._numbers if annotation is float else str(annotation.__name__)
 
 
