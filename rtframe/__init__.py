@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from rtframe.base.arrays import Flags as Flags
     from rtframe.base.arrays import Floats as Floats
     from rtframe.base.arrays import Integers as Integers
-    from rtframe.base.checksum import function_checksum as function_checksum
     from rtframe.base.errors import RunError as RunError
     from rtframe.base.errors import StudyError as StudyError
     from rtframe.base.errors import suggest as suggest
@@ -56,7 +55,6 @@ if TYPE_CHECKING:
 _MODULES = {
     "api": "check load replay run",
     "base.arrays": "Flags Floats Integers",
-    "base.checksum": "function_checksum",
     "base.errors": "RunError StudyError suggest",
     "base.schema": "Schema",
     "cli.terminal": "echo",

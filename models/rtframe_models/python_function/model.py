@@ -8,9 +8,10 @@ from typing import Any, Literal
 
 from pydantic import Field, PrivateAttr, field_validator
 
-from rtframe import Model, Partial, Quantity, Signature, StudyError, function_checksum
+from rtframe import Model, Partial, Quantity, Signature, StudyError
 from rtframe_models.files import checksum_of
 from rtframe_models.opensees.runtime import preload_libraries, solver_version
+from rtframe_models.python_function.checksum import function_checksum
 from rtframe_models.python_function.sources import Sources
 
 Function = Callable[..., Mapping[str, Any] | Partial]

@@ -1,6 +1,6 @@
 """A checksum of a function that a script passes in, so that a resume notices when it has changed.
 
-Released result files hold it, so it must keep its values. `definition_checksum` covers more.
+Released result files hold it, so it must keep its values.
 """
 
 import hashlib
@@ -12,8 +12,6 @@ from types import CodeType, FunctionType
 from typing import Any
 
 import cloudpickle
-
-from rtframe.base.schema import Schema
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -29,12 +27,6 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         # A class of the script itself would be pickled with a new random id in each process.
         if isinstance(item, type) and item.__module__ == "__main__":
             members = {name: member for name, member in vars(item).items() if name != "__firstlineno__"}
-            if issubclass(item, Schema):
-                # What pydantic builds from the fields holds addresses.
-                members = {
-                    name: each for name, each in members.items() if not name.startswith(("__", "_abc", "model_"))
-                }
-                members["fields"] = repr(item.model_fields)
             return str, (item.__qualname__,), (item.__bases__, members)
         reduced = super().reducer_override(item)
         # Pickled by name alone, so its file has to stand for it.
@@ -45,10 +37,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 def function_checksum(function: Callable[..., Any]) -> str:
-    """For `Model.checksums`, of a function that a script passes in.
-
-    It covers the code, the values that it captures, and the files outside libraries whose functions it names.
-    """
+    """Of its code, the values that it captures, and the files outside libraries whose functions it names."""
     stream = io.BytesIO()
     pickler = _Pickler(stream)
     try:
