@@ -1,7 +1,7 @@
 """New processes that have the libraries loaded already, which saves a second or two for each.
 
-They are forks of a server that only imports, so they hold nothing of any test, and neither MPI nor OpenSees.
-It is not multiprocessing's forkserver, since a fork of that cannot ask for more forks.
+They are forks of a server that only imports and reads the P695 records, so they hold nothing of any test, and
+neither MPI nor OpenSees. It is not multiprocessing's forkserver, since a fork of that cannot ask for more forks.
 """
 
 import atexit
@@ -31,8 +31,8 @@ NO_FORKED_CHILDREN = "TEST_NEW_INTERPRETERS"
 PRELOADED = [
     *("pytest", "hypothesis", "pandas", "scipy.signal", "scipy.stats", "matplotlib.figure"),
     *("rtframe.api", "rtframe.cli.main", "rtframe.scheduling.launch", "rtframe.report.page"),
-    *("rtframe_models.rc_frame.model", "rtframe_models.user_opensees.model", "rtframe_models.four_point.model"),
-    *("rtframe_plugins.rare_events.auto", "rtframe_plugins.fragility.ida", "rtframe_plugins.repair.method"),
+    *("matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg", "rich.table", "typer.main"),
+    *("rtframe_plugins.active_learning.enrichment", "rtframe_plugins.fitting.fits"),
 ]
 # For the server, as they are before any test changes them.
 _ENVIRONMENT, _TEMPORARY = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}, tempfile.gettempdir()
@@ -76,18 +76,25 @@ class Command(Fork):
 
     def __init__(self, main, arguments, cwd, environment):
         self._streams = [tempfile.TemporaryFile("a+") for _ in range(2)]  # noqa: SIM115
-        # The path that a new interpreter would have, without the tests' own modules.
-        own = TESTS, TESTS.parent / "benchmarks"
-        kept = [path for path in sys.path if not any(map(Path(path).is_relative_to, own))]
-        path = [*filter(None, environment.get("PYTHONPATH", "").split(os.pathsep)), *kept]
         files = {number: stream.fileno() for number, stream in enumerate(self._streams, start=1)}
-        super().__init__(main, arguments, cwd, environment, path, files)
+        super().__init__(main, arguments, cwd, environment, path_for(environment), files)
 
     def communicate(self, timeout):
         self.wait(timeout)
         with self._streams[0] as out, self._streams[1] as err:
             out.seek(0), err.seek(0)
             return out.read(), err.read()
+
+
+def path_for(environment):
+    """The path that a new interpreter would have, without the tests' own modules."""
+    own = TESTS, TESTS.parent / "benchmarks"
+    kept = [path for path in sys.path if not any(map(Path(path).is_relative_to, own))]
+    return [*filter(None, environment.get("PYTHONPATH", "").split(os.pathsep)), *kept]
+
+
+def command_line():
+    importlib.import_module("rtframe.cli.main").main()
 
 
 def _start_child(command, **options):
@@ -149,6 +156,10 @@ def _own_server():
 def serve_forks(descriptor):
     for name in PRELOADED:
         importlib.import_module(name)
+    for kind in ("methods", "models", "distributions"):
+        for schema in sys.modules["rtframe"].installed(kind).values():
+            schema.model_rebuild()
+    sys.modules["rtframe_records"].load("p695:farfield")
     gc.freeze()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     with socket.socket(fileno=descriptor) as listener:

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -12,11 +13,18 @@ import forks
 from support import BIN, ROOT, finish, install
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
+FOLDERS = [str(ROOT / "tests"), str(ROOT / "tests/docs")]
 WITH_CODE = [page for page in PAGES if any(block.language in ("sh", "python", "toml") for block in blocks_of(page))]
 
 
 def run_page(page):
     env = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "COLUMNS": "120", "MPLBACKEND": "agg"}
+    if Path(page).parent.name != "tutorials":
+        (program := Path("bin/rtframe").absolute()).parent.mkdir(exist_ok=True)
+        start = f"import runpy, sys; sys.path += {FOLDERS}; runpy.run_module('forked_command')"
+        program.write_text(f"#!{sys.executable}\n{start}\n")
+        program.chmod(0o755)
+        env["PATH"] = f"{program.parent}{os.pathsep}{env['PATH']}"
     if "pip install -e ./examples/oscillator" in Path(page).read_text():
         env |= install(Path.cwd(), rtframe_oscillator=(ROOT / "examples/oscillator/rtframe_oscillator.py").read_text())
     return finish(forks.Command(main, ["run_page.py", str(page)], None, env), timeout=300)
