@@ -20,11 +20,14 @@ LONGEST_VALUE = 200
 
 
 def source_of(function: Callable[..., Any]) -> str:
-    """Without its comments and its layout. Its name alone, if Python has not kept its source."""
+    """Without its comments and its layout. Its name and arguments alone, if Python has not kept its source."""
     function = innermost(function)
     code = getattr(function, "__code__", None)
     node = _definition(code) if isinstance(code, CodeType) else None
-    return ast.unparse(node) if node else f"<{getattr(function, '__qualname__', type(function).__qualname__)}>"
+    if node:
+        return ast.unparse(node)
+    name = getattr(function, "__qualname__", type(function).__qualname__)
+    return f"{name}({', '.join(code.co_varnames[: code.co_argcount] if code else ())}), whose source is not known"
 
 
 def captured_by(function: Callable[..., Any]) -> dict[str, str]:

@@ -22,7 +22,7 @@ MOST_WARNINGS, MOST_DETAILS, MOST_UNRESOLVED = 500, 200, 20
 def write_page(source: Source, results: ResultList, path: Path) -> list[str]:
     """Gives what went wrong in drawing it."""
     require_suffix(path, "report", (".html", ".htm"))
-    contents, archive, file_name = source.contents, source.archive, source.path.name if source.path else "Results"
+    contents, archive, file_name = source.contents, source.archive, source.path.name if source.path else "A study"
     pictures = Pictures(source, results)
     summaries, drawn, faults = pictures.of_summaries(), pictures.of_plots(), pictures.faults
     parts = []

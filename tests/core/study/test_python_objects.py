@@ -111,7 +111,8 @@ def test_a_function_that_is_no_margin_is_refused(function, message):
 def test_the_source_of_each_lambda_on_a_line_is_its_own():
     first, second, outer = lambda R: R - 1, lambda R: R - 2, lambda k: lambda R: R - k
     found = [source_of(each) for each in (first, second, outer, outer(1), eval("lambda R: R"))]
-    assert found == ["lambda R: R - 1", "lambda R: R - 2", "lambda k: lambda R: R - k", "lambda R: R - k", "<<lambda>>"]
+    assert found[:4] == ["lambda R: R - 1", "lambda R: R - 2", "lambda k: lambda R: R - k", "lambda R: R - k"]
+    assert found[4] == "<lambda>(R), whose source is not known"
 
 
 def scaled(k):
