@@ -17,6 +17,7 @@ import numpy as np
 from rtframe.base.arrays import Floats
 from rtframe.base.errors import StudyError, describe
 from rtframe.contract.model import Model, Quantity, Signature
+from rtframe.evaluation.host import as_floats
 
 MARGIN = "margin"
 # Of the margin's size. An iterative solver may stop a little sooner for one sample than for many.
@@ -113,14 +114,11 @@ class FunctionModel(Model):
             else:
                 arguments[name] = value
         returned = self.function(**arguments)
-        g = np.ma.filled(returned.astype(float), np.nan) if np.ma.isMA(returned) else np.asarray(returned)
-        if g.dtype == bool:
+        kind = np.asarray(returned).dtype.kind
+        if kind == "b":
             raise _NoMargin("return a margin that is 0 or less at failure, such as R - S, and not True or False")
-        if np.iscomplexobj(g):
-            # A negative float to a fractional power is complex in Python, where NumPy gives NaN.
-            g = np.where(g.imag == 0, g.real, np.nan)
         shape = np.shape(next(iter(inputs.values())))
-        if g.dtype.kind not in "US":
+        if kind not in "US":
             with suppress(TypeError, ValueError):
-                return g.astype(float).reshape(shape)
+                return as_floats(returned).reshape(shape)
         raise StudyError(f"this function returned {repr(returned)[:60]}; return one number for each sample")

@@ -100,12 +100,17 @@ def _columns(returned: Any, rows: int | None) -> dict[str, Floats]:
     return {str(name): _column(name, value, rows) for name, value in returned.items()}
 
 
+def as_floats(value: Any) -> Floats:
+    """What is masked, or not real, becomes NaN."""
+    if np.iscomplexobj(value):
+        # A negative float to a fractional power is complex in Python, where NumPy gives NaN.
+        value = np.where(np.imag(value) == 0, np.real(value), np.nan)
+    return np.ma.filled(value.astype(float), np.nan) if np.ma.isMA(value) else np.array(value, dtype=float)
+
+
 def _column(name: str, value: Any, rows: int | None) -> Floats:
     try:
-        if np.iscomplexobj(value):
-            # A negative float to a fractional power is complex in Python, where NumPy gives NaN.
-            value = np.where(np.imag(value) == 0, np.real(value), np.nan)
-        column = np.ma.filled(value.astype(float), np.nan) if np.ma.isMA(value) else np.array(value, dtype=float)
+        column = as_floats(value)
     except (TypeError, ValueError, OverflowError):
         raise StudyError(f"the response '{name}' is {repr(value)[:60]}; return numbers only") from None
     if rows is None or column.ndim == 0:

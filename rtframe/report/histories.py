@@ -49,8 +49,8 @@ def write_histories(histories: Mapping[str, History], path: Path) -> Path:
         else:
             stream.buffer.write(_hdf5(histories))
     picture = path.with_suffix(".png")
-    plot, style = Plot("Histories", partial(_draw, histories)), {"axes.grid": True, "grid.color": "0.92"}
-    with replacing(picture, "plot of histories") as stream, drawn(plot, style) as figure:
+    plot = Plot("Histories", partial(_draw, histories))
+    with replacing(picture, "plot of histories") as stream, drawn(plot, {}) as figure:
         figure.savefig(stream.buffer, format="png", dpi=110)
     return picture
 

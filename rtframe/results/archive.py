@@ -101,10 +101,7 @@ class Archive:
         )
 
     def choices(self, number: int) -> dict[str, tuple[str, ...]]:
-        """Their names come with a case's results."""
-        results = self.contents.cases[number].results
-        found = results[0].details.get("choices") if results else None
-        return {name: tuple(options) for name, options in found.items()} if isinstance(found, Mapping) else {}
+        return {name: tuple(options) for name, options in self.contents.cases[number].choices.items()}
 
     def weights(self, number: int) -> Floats:
         rows, case = self.rows(number), self.contents.cases[number]

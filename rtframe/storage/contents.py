@@ -39,6 +39,12 @@ class CaseContents:
     stored: StoredRows | None = None
     """If its rows and weights are still in the file, from which they are read whenever they are needed."""
 
+    @property
+    def choices(self) -> Mapping[str, Sequence[str]]:
+        """The names of their options come with its results."""
+        found = self.results[0].details.get("choices") if self.results else None
+        return found if isinstance(found, Mapping) else {}
+
     def fetch(self) -> None:
         """Keep them in memory from now on."""
         if self.stored is not None:

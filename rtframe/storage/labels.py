@@ -59,13 +59,8 @@ def case_labels(contents: Contents, plugins: Plugins) -> list[Labels]:
 
 def _inherited(labels: Labels, case: CaseContents) -> Labels:
     """Its options may be others."""
-    own = _choices_in(case)
+    own = case.choices
     return {**labels, "choices": own} if labels and case.results and own != labels["choices"] else labels
-
-
-def _choices_in(case: CaseContents) -> Mapping[str, Sequence[str]]:
-    found = case.results[0].details.get("choices") if case.results else None
-    return found if isinstance(found, Mapping) else {}
 
 
 def _documents(contents: Contents) -> list[Document]:
@@ -85,7 +80,7 @@ def _recovered(case: CaseContents, document: Document, plugins: Plugins) -> Labe
     method = None
     with suppress(StudyError):
         method = plugins.method(case)
-    given, choices = _given(document), _choices_in(case)
+    given, choices = _given(document), case.choices
     variables = {name: given.get(name, {}) for name in [*given, *choices, *(method.controls() if method else ())]}
     models: dict[str, _Wired] = {}
     for name, table in document.get("models", {}).items():

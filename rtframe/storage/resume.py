@@ -14,11 +14,10 @@ from rtframe.evaluation.problem import Problem, case_label
 from rtframe.storage.contents import CaseContents, Contents
 from rtframe.storage.documents import case_documents
 from rtframe.storage.retry import mend, retry
-from rtframe.study.paths import flattened
+from rtframe.study.paths import changes, flattened
 from rtframe.study.plan import Plan
 
 _CURE = "undo the change, write to another file, or start again with --overwrite"
-_ABSENT = "not given"
 _TIMEOUT = re.compile(r"models\.[^.]+\.timeout")
 
 
@@ -147,8 +146,7 @@ def _require_same(old: Mapping[str, Any], new: Mapping[str, Any]) -> None:
 
 
 def _changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, str]:
-    pairs = {key: (old.get(key, _ABSENT), new.get(key, _ABSENT)) for key in {**old, **new}}
-    return {key: f"was {before} and is now {now}" for key, (before, now) in pairs.items() if before != now}
+    return {key: f"was {before} and is now {now}" for key, before, now in changes(old, new)}
 
 
 def _changed_files(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:
@@ -163,5 +161,5 @@ def differences(stored: Contents, plan: Plan, case: int, problem: int) -> list[s
         cases = [CaseContents(each.case, each.method_name, {}, each.seed) for each in plan.problems]
         planned = replace(stored, study=new, cases=cases, first_trial=None)
         old, new = case_documents(stored)[case], case_documents(planned)[problem]
-    changes = _changes(_deciding(old), _deciding(new))
-    return [f"{key} {change}" for key, change in changes.items()] + _changed_files(stored.checksums, plan.checksums)
+    changed = _changes(_deciding(old), _deciding(new))
+    return [f"{key} {change}" for key, change in changed.items()] + _changed_files(stored.checksums, plan.checksums)

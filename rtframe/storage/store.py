@@ -106,10 +106,7 @@ class FileStore(Store):
                 raise StudyError(f"cannot write here ({_cause(error)}); choose another place") from None
 
     def _open(self, resume: bool, overwrite: bool, retry_unresolved: bool) -> None:
-        if self._path.exists() and not self._path.is_file():
-            raise StudyError("this is not a regular file; give the name of one, such as out.h5")
-        self._path.parent.mkdir(parents=True, exist_ok=True)
-        self._journal = journal.Journal(self._path)
+        self._journal = locked_journal(self._path)
         try:
             if self._path.exists() and resume:
                 labels = [case.labels for case in self.contents.cases]
@@ -220,6 +217,14 @@ class FileStore(Store):
         except OSError as error:
             cure = "what was stored is safe; make room, then continue with --resume"
             raise RunError(f"{self._name}: cannot write ({_cause(error)}); {cure}") from None
+
+
+def locked_journal(path: Path) -> journal.Journal:
+    """Of a result file that is about to be written."""
+    if path.exists() and not path.is_file():
+        raise StudyError("this is not a regular file; give the name of one, such as out.h5")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return journal.Journal(path)
 
 
 def partial_of(path: Path) -> Path:

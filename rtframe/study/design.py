@@ -18,11 +18,9 @@ def nominal_inputs(signature: Signature) -> list[str]:
     return [name for name, quantity in (signature.inputs or {}).items() if quantity.nominal]
 
 
-def designed(
-    use: ModelUse, signature: Signature, fixed: Mapping[str, float], nominals: Mapping[str, float]
-) -> ModelUse:
+def designed(use: ModelUse, fixed: Mapping[str, float], nominals: Mapping[str, float]) -> ModelUse:
     """`fixed` has the constants and the designs of the models that feed this one; `nominals` are the variables'."""
-    wanted = {name: each for name, each in (signature.inputs or {}).items() if each.nominal or each.fixed}
+    wanted = {name: each for name, each in (use.signature.inputs or {}).items() if each.nominal or each.fixed}
     known, nominal = {**fixed, **nominals}, {}
     with located("inputs"):
         for name, quantity in wanted.items():
@@ -58,11 +56,10 @@ def _nominal_value(name: str, expression: Expression, known: Mapping[str, float]
     return expression.number(values)
 
 
-def require_plausible(
-    use: ModelUse, signature: Signature, fixed: Mapping[str, float], joint: Joint, controls: Mapping[str, float]
-) -> None:
+def require_plausible(use: ModelUse, fixed: Mapping[str, float], joint: Joint, controls: Mapping[str, float]) -> None:
     """An input that another model's random response feeds is not known yet, and passes."""
-    ranged = {name: each for name, each in (signature.inputs or {}).items() if each.plausible and name in use.inputs}
+    declared = use.signature.inputs or {}
+    ranged = {name: each for name, each in declared.items() if each.plausible and name in use.inputs}
     if not ranged:
         return
     medians = joint.to_physical(np.zeros((1, len(joint.names))))

@@ -15,6 +15,8 @@ from rtframe.base.definition import definition_checksum
 from rtframe.base.errors import StudyError, located
 from rtframe.base.schema import validate
 from rtframe.contract.model import Model
+from rtframe.probability.frozen import as_variable
+from rtframe.study.correlation_matrix import is_matrix, pairs_of
 from rtframe.study.paths import Document, flattened
 
 OBJECT = "object"
@@ -39,8 +41,6 @@ def as_tables(document: Document) -> Document:
     def convert(path: list[str], value: Any) -> Any:
         match path:
             case ["correlations"] if isinstance(variables := document["variables"], Mapping):
-                from rtframe.study.correlation_matrix import is_matrix, pairs_of
-
                 return pairs_of(value, list(map(str, variables))) if is_matrix(value) else value
             case ["variables", _]:
                 return _variable(value)
@@ -106,8 +106,6 @@ def _variable(value: Any) -> Any:
     given = table.get("dist")
     if not any(hasattr(given, name) for name in ("ppf", "icdf", "rvs", "from_normal")):
         return value
-    from rtframe.probability.frozen import as_variable
-
     if extra := table.keys() - {"dist", "unit", "description"}:
         raise StudyError("the distribution has its parameters already; remove this key", min(extra))
     if not isinstance(found := as_variable(given), dict):

@@ -1,12 +1,14 @@
 """Dotted paths into a study, for sweeps and `--set`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from rtframe.base.errors import StudyError, suggest
 
 # A misspelt name in one of these would add an entry that nothing uses, and the run would look right.
 _DECLARED = ("constants", "variables", "models")
+
+ABSENT = "not given"
 
 Document = dict[str, Any]
 
@@ -51,3 +53,9 @@ def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         nested = isinstance(value, Mapping) and value
         flat |= flattened(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}
     return flat
+
+
+def changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[tuple[str, Any, Any]]:
+    """Each key whose value differs between two flat tables, with both values."""
+    pairs = ((key, old.get(key, ABSENT), new.get(key, ABSENT)) for key in {**old, **new})
+    return (pair for pair in pairs if pair[1] != pair[2])

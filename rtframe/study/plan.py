@@ -142,8 +142,8 @@ def _problem(
     for name in order:
         check(f"models.{name}.inputs", uses[name].inputs)
         with located(f"models.{name}"):
-            require_plausible(uses[name], signatures[name], fixed, joint, method.controls())
-            uses[name] = designed(uses[name], signatures[name], fixed, joint.nominals)
+            require_plausible(uses[name], fixed, joint, method.controls())
+            uses[name] = designed(uses[name], fixed, joint.nominals)
         fixed |= uses[name].design_values
     of_functions = loaded.functions.of(functions, joint, {**constants, **method.controls()}, spec.models)
     for limit_state, use in zip(functions, of_functions.values(), strict=True):

@@ -28,9 +28,10 @@ def table(headers: Sequence[str], groups: Iterable[Sequence[Sequence[Any]]], tex
         for row in rows:
             grid.add_row(*map(printable, row))
         previous = rows
-    unwrapped = sum(max(len(str(cell)) for cell in (each.header, *each.cells)) + 2 for each in grid.columns[:-1])
-    wrapped = max(shutil.get_terminal_size((120, 0)).columns, 80, unwrapped + NARROWEST_TEXT)
-    width = wrapped if text_columns == len(headers) else 10_000
+    width = 10_000
+    if text_columns == len(headers):
+        unwrapped = sum(max(len(str(cell)) for cell in (each.header, *each.cells)) + 2 for each in grid.columns[:-1])
+        width = max(shutil.get_terminal_size((120, 0)).columns, 80, unwrapped + NARROWEST_TEXT)
     console = Console(width=width, markup=False, highlight=False, emoji=False, color_system=None, force_jupyter=False)
     with console.capture() as captured:
         console.print(grid)

@@ -10,7 +10,7 @@ from rtframe.base.errors import StudyError, located
 from rtframe.results.merging.contents import merged
 from rtframe.storage import journal
 from rtframe.storage.contents import Contents
-from rtframe.storage.store import partial_of, read, replace_file
+from rtframe.storage.store import locked_journal, partial_of, read, replace_file
 
 
 def merge_files(inputs: Sequence[Path], output: Path, overwrite: bool = False) -> tuple[Contents, list[str]]:
@@ -50,10 +50,7 @@ def _require_distinct(inputs: Sequence[Path], output: Path) -> None:
 
 
 def _locked(output: Path, overwrite: bool) -> journal.Journal:
-    if output.exists() and not output.is_file():
-        raise StudyError("this is not a regular file; give the name of one, such as out.h5")
-    output.parent.mkdir(parents=True, exist_ok=True)
-    lock = journal.Journal(output)
+    lock = locked_journal(output)
     if not overwrite and (output.exists() or not lock.is_empty):
         cause = "this file exists" if output.exists() else f"{lock.path.name} holds work of an interrupted run"
         lock.close(remove=lock.is_empty)

@@ -17,10 +17,10 @@ from rtframe.evaluation.tally import REASONS_KEPT, Tally
 from rtframe.results.archive import Archive
 from rtframe.results.merging.runs import AMOUNTS, Run, joined
 from rtframe.results.merging.shared_samples import require_other_points
-from rtframe.results.merging.studies import changes, different, without_amounts
+from rtframe.results.merging.studies import different, without_amounts
 from rtframe.results.reassess import from_samples
 from rtframe.storage.contents import CaseContents
-from rtframe.study.paths import flattened
+from rtframe.study.paths import changes, flattened
 
 _OF_THE_CASE = ("design", "survey", "choices")
 _UNRESOLVED = re.compile(r"\d+ of \d+ evaluations are unresolved \((.*)\)", re.DOTALL)

@@ -11,9 +11,8 @@ from rtframe.results.merging.runs import AMOUNTS, Run, split
 from rtframe.results.merging.sweeps import Sweep, grid_round, labels_of, name_of, points_of, smaller_grids
 from rtframe.storage.contents import Contents
 from rtframe.study import sweep
-from rtframe.study.paths import flattened
+from rtframe.study.paths import ABSENT, changes, flattened
 
-ABSENT = "not given"
 _LONGEST_VALUE = 80
 
 
@@ -73,11 +72,6 @@ def _faults(cases: Sequence[Case], file: str, runs: Sequence[Run]) -> Iterator[S
             for key, expected, found in changes(case.tables, run.tables):
                 named = (each.file for each in runs if each.tables.get(key, ABSENT) == expected)
                 yield different(key, (next(named, file), expected), (run.file, found))
-
-
-def changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[tuple[str, Any, Any]]:
-    pairs = ((key, old.get(key, ABSENT), new.get(key, ABSENT)) for key in {**old, **new})
-    return (pair for pair in pairs if pair[1] != pair[2])
 
 
 def different(key: str, *sides: tuple[str, Any]) -> StudyError:
